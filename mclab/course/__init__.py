@@ -1,0 +1,1 @@
+"""The ``mclab`` command: copy the course, open it, rebuild it, export it."""

@@ -1,0 +1,95 @@
+"""``mclab build``: re-run the notebooks, save them clean, and generate the students' labs."""
+
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from mclab._paths import shipped
+from mclab.course.clean import clean, unrepeatable
+from mclab.course.execute import NotebookError, execute
+from mclab.course.files import notebook_bytes, read_notebook, write_whole
+
+
+def sources(course: Path) -> list[Path]:
+    """List the notebooks that authors edit: the lectures, then the worked labs."""
+    return sorted(course.glob("[!.]*.ipynb")) + sorted(course.glob("solutions/[!.]*.ipynb"))
+
+
+def lab_path(solution: Path) -> Path:
+    """Return where the students' edition of a worked lab belongs."""
+    return solution.parent.parent / "labs" / solution.name
+
+
+def lab_bytes(solution: Path) -> bytes:
+    """Return the students' edition of a worked lab, as it is saved."""
+    from mclab.course.labs import student_edition
+
+    lab = student_edition(read_notebook(solution))
+    clean(lab)
+    return notebook_bytes(lab)
+
+
+def build(paths: Sequence[Path] = ()) -> list[Path]:
+    """Rebuild the named notebooks, or all of them. Return those that failed, which are untouched."""
+    paths = [path.resolve() for path in paths] or _all_sources()
+    for path in paths:
+        if not path.is_file():
+            raise FileNotFoundError(f"There is no notebook {path}.")
+        source = path.parent.parent / "solutions" / path.name
+        if path.parent.name == "labs" and source.is_file():
+            raise ValueError(f"{path.name} in labs is generated. Edit and build {source}.")
+
+    failed = []
+    for number, path in enumerate(paths, start=1):
+        label = f"[{number}/{len(paths)}] {path.name}"
+        print(label, end=" ", flush=True)
+        start = time.perf_counter()
+        try:
+            outcome = _rebuild(path, label)
+        except ValueError as error:
+            print("FAILED, and left as it was", flush=True)
+            print(error, file=sys.stderr, flush=True)
+            failed.append(path)
+        else:
+            print(f"{outcome} ({time.perf_counter() - start:.0f} s)", flush=True)
+    return failed
+
+
+def _all_sources() -> list[Path]:
+    course = shipped("notebooks")
+    if not (course.parent / "pyproject.toml").is_file():
+        raise ValueError("Outside a checkout of the course, name the notebooks to build.")
+    return sources(course)
+
+
+def _rebuild(path: Path, label: str) -> str:
+    before = path.read_bytes()
+    notebook = read_notebook(path)
+
+    def progress(index: int) -> None:
+        if sys.stdout.isatty():
+            print(f"\r{label} cell {index + 1}/{len(notebook.cells)}", end=" ", flush=True)
+
+    execute(notebook, path.parent, progress)
+    clean(notebook)
+    if faults := unrepeatable(notebook, path.parent):
+        raise NotebookError("\n".join(faults))
+    if path.read_bytes() != before:
+        raise NotebookError(f"{path.name} was edited while it ran. Build it again.")
+
+    outcome = _save(path, notebook_bytes(notebook))
+    if path.parent.name == "solutions":
+        try:
+            outcome += ", lab " + _save(lab_path(path), lab_bytes(path))
+        except ValueError:
+            write_whole(path, before)  # a solution and its lab change together or not at all
+            raise
+    return outcome
+
+
+def _save(path: Path, content: bytes) -> str:
+    if path.is_file() and path.read_bytes() == content:
+        return "unchanged"
+    write_whole(path, content)
+    return "saved"
