@@ -1,0 +1,112 @@
+"""The beta-binomial log likelihood of a whole table, quickly and in bounded memory.
+
+With a = Kη and b = K(1 - η), y events and z non-events in a row, and E(x, m) the log of
+x (x + 1) ... (x + m - 1) / x**m, the sum over rows is
+
+    Σy log η + Σz log(1 - η) + ΣE(a, y) + ΣE(b, z) - ΣE(K, y + z).
+
+Each of the last three sums is a smooth function of one number. We tabulate them once, and after
+that a point costs three look-ups, however many rows there are.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import factorial
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from mclab._special import Floats, log_beta_ratio, log_rising_excess
+
+BLOCK = 8192  # numbers worked on at once: the temporary arrays stay in the processor's cache
+LOW, HIGH = -40, 60  # the tables cover this range of log x
+STEPS = 128  # table entries for each unit of log x
+
+
+def blocks(points: int, rows: int = 1) -> Iterator[slice]:
+    """Cut ``range(points)`` into slices, so that a slice times ``rows`` is about one block."""
+    step = max(1, BLOCK // rows)
+    return (slice(first, first + step) for first in range(0, points, step))
+
+
+class ExcessTable:
+    """ΣE(x, m) over the given counts m, as a function of log x between LOW and HIGH."""
+
+    def __init__(self, counts: Floats) -> None:
+        m, repeats = np.unique(counts, return_counts=True)
+        knots = np.arange(LOW - 1, HIGH + 1, 1 / 16)
+        x = np.exp(knots)[:, None]
+        exact = [log_rising_excess(x[part], m) @ repeats for part in blocks(len(x), len(m))]
+        spline = make_interp_spline(knots, np.concatenate(exact), k=7)
+        # The spline is accurate to round-off, but slow. Keep its Taylor series at many points.
+        entries = np.arange(LOW * STEPS, HIGH * STEPS + 1) / STEPS
+        self._taylor = [spline(entries, nu=j) / (factorial(j) * STEPS**j) for j in (4, 3, 2, 1, 0)]
+
+    def __call__(self, log_x: Floats) -> Floats:
+        offset = log_x * STEPS
+        nearest = np.rint(offset)
+        offset -= nearest
+        entry = nearest.astype(np.intp) - LOW * STEPS
+        value: Floats = self._taylor[0].take(entry, mode="clip")
+        for coefficient in self._taylor[1:]:  # Horner's rule
+            value *= offset
+            value += coefficient.take(entry, mode="clip")
+        return value
+
+
+class Likelihood:
+    """The log likelihood of rows with y events and z non-events, at finite (logit η, log K)."""
+
+    def __init__(self, y: Floats, z: Floats) -> None:
+        self._y, self._z = y, z
+        self._events, self._others = float(y.sum()), float(z.sum())
+        pairs, self._pair_of_row, self._repeats = np.unique(
+            y + 1j * z, return_inverse=True, return_counts=True
+        )
+        self._pairs = pairs.real.copy(), pairs.imag.copy()
+        # The three sums nearly cancel, which leaves round-off of up to 1e-14 a trial. Use them
+        # if that is tiny outright, or if the table is long and it is tiny beside the answer.
+        trials = self._events + self._others
+        self._tabulate = trials <= 5e5 or (
+            len(pairs) > 50 and trials <= 1e6 * min(self._events, self._others)
+        )
+
+    def by_row(self, logit: Floats, log_k: Floats) -> Floats:
+        """Return one log likelihood for each point and row."""
+        values = np.empty((len(logit), len(self._y)))
+        for part in blocks(len(logit), len(self._repeats)):
+            distinct = log_beta_ratio(logit[part, None], log_k[part, None], *self._pairs)
+            values[part] = distinct[:, self._pair_of_row]
+        return values
+
+    def total(self, logit: Floats, log_k: Floats) -> Floats:
+        """Return the sum over rows for each point."""
+        if not self._tabulate:
+            return self._sum_rows(logit, log_k)
+        covered = (log_k <= HIGH) & (log_k >= LOW + 1 + np.abs(logit))
+        if covered.all():
+            return self._look_up(logit, log_k)
+        values = np.empty(len(logit))
+        values[covered] = self._look_up(logit[covered], log_k[covered])
+        values[~covered] = self._sum_rows(logit[~covered], log_k[~covered])
+        return values
+
+    def _sum_rows(self, logit: Floats, log_k: Floats) -> Floats:
+        values = np.empty(len(logit))
+        for part in blocks(len(logit), len(self._repeats)):
+            distinct = log_beta_ratio(logit[part, None], log_k[part, None], *self._pairs)
+            values[part] = (distinct * self._repeats).sum(axis=1)
+        return values
+
+    @cached_property
+    def _tables(self) -> tuple[ExcessTable, ExcessTable, ExcessTable]:
+        return ExcessTable(self._y), ExcessTable(self._z), ExcessTable(self._y + self._z)
+
+    def _look_up(self, logit: Floats, log_k: Floats) -> Floats:
+        of_events, of_others, of_trials = self._tables
+        shared = np.log1p(np.exp(-np.abs(logit)))
+        log_eta, log_rest = np.minimum(logit, 0) - shared, np.minimum(-logit, 0) - shared
+        binomial: Floats = self._events * log_eta + self._others * log_rest
+        return (
+            binomial + of_events(log_k + log_eta) + (of_others(log_k + log_rest) - of_trials(log_k))
+        )

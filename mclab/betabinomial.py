@@ -1,0 +1,169 @@
+"""The posterior of lesson 09: counts whose rates vary from row to row."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mclab._likelihood import Likelihood, blocks
+from mclab._ridge import Span, survey
+from mclab._special import Floats
+from mclab.datasets import MAX_TRIALS
+from mclab.quadrature import Grid, sum_on_grid
+
+
+class BetaBinomialPosterior:
+    """The posterior of θ = (logit η, log K) in the beta-binomial model.
+
+    Row j has yⱼ ~ BetaBinomial(nⱼ, Kη, K(1 - η)): η is the mean rate, and the larger K is, the
+    more alike the rows' rates are. The prior is proportional to 1 / (η (1 - η) (1 + K)²).
+
+    Parameters
+    ----------
+    events, trials : array_like of whole numbers
+        The counts yⱼ and nⱼ, one a row.
+
+    Raises
+    ------
+    ValueError
+        If the counts are impossible, or the posterior is improper.
+
+    Notes
+    -----
+    On the scale of θ the prior is proper in log K but flat in logit η. If the table holds at
+    least one event and at least one non-event, the likelihood is at most η (1 - η), whose
+    integral over logit η is 1, so the posterior is proper. Otherwise the likelihood tends to 1 at
+    one end, and the posterior is improper.
+
+    Examples
+    --------
+    >>> from mclab.datasets import cancer_mortality
+    >>> data = cancer_mortality()
+    >>> posterior = BetaBinomialPosterior(data.events, data.trials)
+    >>> posterior.logpdf([[-7, 6], [-6.9, 49]]).round(4).tolist()
+    [-574.1175, -610.8982]
+    """
+
+    def __init__(self, events: ArrayLike, trials: ArrayLike) -> None:
+        self.events, self.trials = _counts(events, "events"), _counts(trials, "trials")
+        _check_table(self.events, self.trials)
+        others = self.trials - self.events
+        self._likelihood = Likelihood(self.events.astype(float), others.astype(float))
+
+    def logpdf(self, theta: ArrayLike) -> Any:
+        """Return the log posterior, up to a constant, at points of shape (..., 2).
+
+        It is the log prior plus the rows' log likelihoods, without binomial coefficients, and is
+        accurate for every finite θ. One point gives a float, and many give shape (...).
+        """
+        with np.errstate(over="ignore"):  # a value below -1e308 rounds to -inf
+            return _evaluate(lambda x, k: _log_prior(k) + self._likelihood.total(x, k), theta)
+
+    def log_prior(self, theta: ArrayLike) -> Any:
+        """Return the log prior of θ, Jacobian included: log K - 2 log(1 + K)."""
+        return _evaluate(lambda _, log_k: _log_prior(log_k), theta)
+
+    def log_likelihoods(self, theta: ArrayLike) -> Any:
+        """Return each row's log likelihood, without its binomial coefficient: shape (..., rows)."""
+        return _evaluate(self._likelihood.by_row, theta, (len(self.events),))
+
+    @property
+    def start(self) -> Floats:
+        """A point near the highest mode, found from the data, at which to start a search."""
+        return self._survey[0].copy()
+
+    def quadrature(self) -> Grid:
+        """Return the posterior on a grid found from the data, with its exact summaries.
+
+        Raises
+        ------
+        ValueError
+            If no grid covers the mass finely enough.
+        """
+        return self._grid
+
+    @cached_property
+    def _survey(self) -> tuple[Floats, tuple[Span, Span]]:
+        return survey(self.logpdf)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return sum_on_grid(self.logpdf, self._survey[1])
+
+    def __repr__(self) -> str:
+        return (
+            f"BetaBinomialPosterior: {self.events.sum():,} events in {self.trials.sum():,} "
+            f"trials, {len(self.events):,} rows"
+        )
+
+
+def _log_prior(log_k: Floats) -> Floats:
+    size = np.abs(log_k)  # K / (1 + K)² is the same for K and 1/K
+    value: Floats = -size - 2 * np.log1p(np.exp(-size))
+    return value
+
+
+def _evaluate(
+    function: Callable[[Floats, Floats], Floats], theta: ArrayLike, each: tuple[int, ...] = ()
+) -> Any:
+    """Apply ``function(logit, log_k)`` a block at a time, and keep the leading shape of theta."""
+    points = np.asarray(theta)
+    if points.dtype.kind not in "iuf":
+        raise TypeError(f"theta must hold real numbers, not {points.dtype}.")
+    if points.shape[-1:] != (2,):
+        raise ValueError(
+            f"theta must have shape (..., 2), holding (logit eta, log K), not {points.shape}."
+        )
+    flat = points.reshape(-1, 2)
+    values = np.empty((len(flat), *each))
+    for part in blocks(len(flat), *each):
+        block = np.array(flat[part].T, dtype=np.float64, order="C")
+        if not np.isfinite(block).all():
+            bad = block.T[~np.isfinite(block).all(axis=0)][0]
+            raise ValueError(f"theta must be finite, but one point is {bad.tolist()}.")
+        values[part] = function(block[0], block[1])
+    values = values.reshape(points.shape[:-1] + each)
+    return float(values) if values.ndim == 0 else values
+
+
+def _counts(given: ArrayLike, name: str) -> NDArray[np.int64]:
+    if np.ma.is_masked(given):
+        raise ValueError(f"{name} has masked entries. Fill them in, or remove those rows.")
+    values = np.asarray(given)
+    if values.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold whole numbers, not {values.dtype} values.")
+    if values.ndim != 1 or values.size == 0:
+        raise ValueError(f"{name} must be a list of counts, one a row, not shape {values.shape}.")
+    values = values.astype(np.float64)
+    good = (values >= 0) & (values <= MAX_TRIALS) & (values == np.floor(values))
+    if not good.all():
+        row = int(good.argmin())
+        raise ValueError(
+            f"{name} must be whole numbers from 0 to {MAX_TRIALS:.0e}, but row {row + 1} "
+            f"has {values[row]:.15g}."
+        )
+    counts = values.astype(np.int64)
+    counts.flags.writeable = False
+    return counts
+
+
+def _check_table(events: NDArray[np.int64], trials: NDArray[np.int64]) -> None:
+    if len(events) != len(trials):
+        raise ValueError(f"events has {len(events)} rows, but trials has {len(trials)}.")
+    if (events > trials).any():
+        row = int((events > trials).argmax())
+        raise ValueError(
+            f"Row {row + 1} has more events ({events[row]}) than trials ({trials[row]}). "
+            "Are the two the wrong way round?"
+        )
+    if trials.sum(dtype=np.float64) > MAX_TRIALS:
+        raise ValueError(f"The table has more than {MAX_TRIALS:.0e} trials in all.")
+    if not events.any() or (events == trials).all():
+        cause, end = ("every trial is an event", 1) if events.any() else ("there are no events", 0)
+        raise ValueError(
+            f"The posterior is improper, because {cause}: the prior has infinite mass near "
+            f"eta = {end}, and these data do not rule that out. This model needs at least one "
+            "event and at least one trial without an event."
+        )

@@ -1,0 +1,60 @@
+"""Tables of events and trials, and the one that comes with the course."""
+
+import csv
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mclab._paths import shipped
+
+MAX_TRIALS = 10**12  # in a whole table; far beyond this, round-off blurs the log posterior
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Counts:
+    """How many events were seen in how many trials, in each row of a table.
+
+    Attributes
+    ----------
+    events, trials : ndarray of int
+        One count a row.
+    labels : tuple of str
+        The rows' names, as plain text.
+
+    Examples
+    --------
+    >>> Counts(np.array([1, 4]), np.array([10, 20]), ("north", "south"))
+    Counts: 5 events in 30 trials, 2 rows
+    """
+
+    events: NDArray[np.int64]
+    trials: NDArray[np.int64]
+    labels: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __repr__(self) -> str:
+        events, trials = np.sum(self.events), np.sum(self.trials)
+        return f"Counts: {events:,} events in {trials:,} trials, {len(self):,} rows"
+
+
+def cancer_mortality() -> Counts:
+    """Return stomach-cancer deaths (events) and people at risk (trials) in 20 Missouri cities.
+
+    The source is Tsutakawa, Shoop and Marienfeld (1985), Statistics in Medicine 4, 201-212, as
+    given in Jim Albert's R package LearnBayes. The cities are labelled "1" to "20".
+
+    Examples
+    --------
+    >>> cancer_mortality()
+    Counts: 71 events in 71,478 trials, 20 rows
+    """
+    with (shipped("data") / "cancer_mortality.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    return Counts(
+        events=np.array([int(row["deaths"]) for row in rows], dtype=np.int64),
+        trials=np.array([int(row["at_risk"]) for row in rows], dtype=np.int64),
+        labels=tuple(row["city"] for row in rows),
+    )
