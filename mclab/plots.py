@@ -39,9 +39,28 @@ from mclab.style import (
 )
 
 __all__ = [
-    *("figure", "show", "table", "literal", "histogram", "running_mean", "intervals", "contours"),
-    *("TARGET", "PROPOSAL", "TRUTH", "KEPT", "REJECTED", "HISTOGRAM"),
-    *("BLUE", "ORANGE", "GREEN", "RED", "PURPLE", "SKY", "GREY", "INK"),
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "HISTOGRAM",
+    "INK",
+    "KEPT",
+    "ORANGE",
+    "PROPOSAL",
+    "PURPLE",
+    "RED",
+    "REJECTED",
+    "SKY",
+    "TARGET",
+    "TRUTH",
+    "contours",
+    "figure",
+    "histogram",
+    "intervals",
+    "literal",
+    "running_mean",
+    "show",
+    "table",
 ]
 
 # Pictures hold more pixels than they take up on the page, to stay sharp on a projector.
