@@ -5,10 +5,10 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from mclab._paths import shipped
 from mclab.course.clean import clean, unrepeatable
 from mclab.course.execute import NotebookError, execute
 from mclab.course.files import notebook_bytes, read_notebook, write_whole
+from mclab.course.working_copy import checkout_notebooks
 
 
 def sources(course: Path) -> list[Path]:
@@ -31,8 +31,8 @@ def lab_bytes(solution: Path) -> bytes:
 
 
 def build(paths: Sequence[Path] = ()) -> list[Path]:
-    """Rebuild the named notebooks, or all of them. Return those that failed, which are untouched."""
-    paths = [path.resolve() for path in paths] or _all_sources()
+    """Rebuild the named notebooks, or all of them. Return those that failed, untouched."""
+    paths = [path.resolve() for path in paths] or sources(checkout_notebooks())
     for path in paths:
         if not path.is_file():
             raise FileNotFoundError(f"There is no notebook {path}.")
@@ -54,13 +54,6 @@ def build(paths: Sequence[Path] = ()) -> list[Path]:
         else:
             print(f"{outcome} ({time.perf_counter() - start:.0f} s)", flush=True)
     return failed
-
-
-def _all_sources() -> list[Path]:
-    course = shipped("notebooks")
-    if not (course.parent / "pyproject.toml").is_file():
-        raise ValueError("Outside a checkout of the course, name the notebooks to build.")
-    return sources(course)
 
 
 def _rebuild(path: Path, label: str) -> str:

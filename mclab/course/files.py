@@ -37,3 +37,13 @@ def notebook_bytes(notebook: NotebookNode) -> bytes:
     """Return a notebook as JupyterLab lays it out, with the same line ends on every system."""
     text: str = nbformat.writes(notebook)
     return (text + "\n").encode("utf-8")
+
+
+def read_folder(folder: Path) -> dict[str, bytes]:
+    """Read every file under ``folder`` that is not hidden or a cache, by its relative name."""
+    names = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {
+        name.as_posix(): (folder / name).read_bytes()
+        for name in names
+        if not any(part.startswith(".") or part == "__pycache__" for part in name.parts)
+    }

@@ -1,0 +1,48 @@
+"""Run the tests in a throw-away environment with the Python that runs this script.
+
+    python3.13 .ci/versions.py pinned    the versions in constraints.txt
+    python3.13 .ci/versions.py newest    the newest releases
+    python3.11 .ci/versions.py oldest    each lower bound in pyproject.toml; nbval in lax mode
+
+Further arguments go to pytest.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import tomllib
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# Releases of their time, for old packages that call what these have since deprecated.
+COMPANIONS = ["ipython<9", "pyparsing<3.3"]
+
+
+def oldest() -> list[str]:
+    """Turn the lower bound of each dependency into an exact version."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    bounds = (re.match(r"([\w-]+)>=([\d.]+)", line) for line in project["dependencies"])
+    return [f"{bound[1]}=={bound[2]}" for bound in bounds] + COMPANIONS
+
+
+def main(which: str = "", *arguments: str) -> int:
+    """Install one set of versions and run pytest on it."""
+    sets = {"pinned": ["--constraint", "constraints.txt"], "newest": [], "oldest": oldest()}
+    if which not in sets:
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as folder:
+        venv.create(folder, with_pip=True, symlinks=os.name != "nt")
+        python = str(Path(folder, "Scripts" if os.name == "nt" else "bin", "python"))
+        install = [python, "-m", "pip", "install", "-q", "--editable", ".[grading,site,test]"]
+        subprocess.run([*install, *sets[which]], cwd=ROOT, check=True)
+        lax = ["--nbval-lax"] if which == "oldest" else []
+        pytest = [python, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4"]
+        return subprocess.call([*pytest, *lax, *arguments], cwd=ROOT)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

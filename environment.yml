@@ -1,0 +1,19 @@
+# For conda and Binder. A test keeps this list in step with pyproject.toml.
+name: mclab
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipykernel>=6.29,!=7.0.*,!=7.1.*,!=7.2.*,!=7.3.*
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.8
+  - nbclient>=0.10
+  - nbformat>=5.10
+  - numpy>=1.26
+  - openpyxl>=3.1
+  - pillow>=10.1
+  - scipy>=1.11.1
+  - pip
+  - pip:
+      - --editable .

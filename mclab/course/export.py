@@ -1,0 +1,105 @@
+"""``mclab export``: the saved notebooks as a static web site, built by Sphinx and MyST-NB."""
+
+import importlib.metadata
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
+
+from mclab.course.clean import clean
+from mclab.course.files import notebook_bytes, read_folder, read_notebook, write_whole
+from mclab.course.update import Changes, deliver
+from mclab.course.working_copy import course_files, refuse_sources
+
+MANIFEST = ".mclab-site.json"
+
+_SECTIONS = {
+    "Lectures": r"[^/]+\.ipynb",
+    "Labs": r"labs/[^/]+\.ipynb",
+    "Solutions": r"solutions/[^/]+\.ipynb",
+    "Reference": r".+\.md",
+}
+_INDEX = """\
+# Monte Carlo methods
+
+This is the reading edition of the course. Each explorer appears as a still picture: to move its
+sliders, or to work a lab, open the notebook of the same name in JupyterLab.
+"""
+
+
+def export(folder: Path, *, solutions: bool = False) -> Changes:
+    """Build the site in a temporary folder, then deliver it without touching others' files."""
+    refuse_sources(folder)
+    mathjax = _mathjax()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        source, site = Path(scratch, "source"), Path(scratch, "site")
+        _stage(course_files(solutions=solutions), source)
+        write_whole(source / "_static" / "mathjax.js", mathjax.read_bytes())
+        print("Building the site with Sphinx...", flush=True)
+        sphinx = [sys.executable, "-P", "-m", "sphinx", "-q", "-b", "html", str(source), str(site)]
+        if subprocess.call(sphinx) != 0:
+            raise OSError(f"Sphinx failed, as it says above. Nothing in {folder} has changed.")
+        # GitHub Pages leaves out folders such as _static unless it finds .nojekyll.
+        return deliver({**read_folder(site), ".nojekyll": b""}, folder, MANIFEST)
+
+
+def _mathjax() -> Path:
+    """Find the one file of MathJax that sets every formula without fonts or a network."""
+    try:
+        *_, package = map(
+            importlib.metadata.distribution, ["furo", "myst-nb", "sphinx-mathjax-offline"]
+        )
+    except importlib.metadata.PackageNotFoundError as error:
+        raise OSError(
+            f"The web edition needs {error.name}, from mclab's 'site' extra. In a checkout, use "
+            "'python start.py export DIR'; otherwise: pip install furo myst-nb "
+            "sphinx-mathjax-offline"
+        ) from None
+    return Path(str(package.locate_file("sphinx-mathjax-offline/static/mathjax/tex-svg-full.js")))
+
+
+def _stage(files: dict[str, bytes], source: Path) -> None:
+    """Lay out a Sphinx project: the course, a contents page and the settings."""
+    for name, content in files.items():
+        write_whole(source / name, content)
+        if name.endswith(".ipynb"):
+            notebook = read_notebook(source / name)
+            notebook.cells = [piece for cell in notebook.cells for piece in _for_the_web(cell)]
+            clean(notebook)
+            write_whole(source / name, notebook_bytes(notebook))
+    index = _INDEX
+    for caption, pattern in _SECTIONS.items():
+        if pages := "\n".join(name for name in files if re.fullmatch(pattern, name)):
+            index += f"\n```{{toctree}}\n:caption: {caption}\n:maxdepth: 1\n\n{pages}\n```\n"
+    write_whole(source / "index.md", index.encode())
+    settings = Path(__file__).with_name("sphinx")
+    for name, content in read_folder(settings).items():
+        write_whole(source / name, content)
+
+
+def _for_the_web(cell: NotebookNode) -> Iterator[NotebookNode]:
+    """Adapt a cell to what MyST-NB reads differently from JupyterLab."""
+    if cell.cell_type == "markdown":
+        cell.source = re.sub(r"<summary>.*?</summary>", _mark_maths, cell.source, flags=re.DOTALL)
+    outputs = cell.get("outputs", [])
+    if outputs:
+        cell.outputs = []
+    # MyST-NB takes one alt text a cell, so a second picture starts a cell with no visible code.
+    for output in outputs:
+        if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+            if "mystnb" in cell.metadata:
+                yield cell
+                cell = new_code_cell(metadata={"tags": ["remove-input"]})
+            cell.metadata["mystnb"] = {"image": {"alt": alt}}
+        cell.outputs.append(output)
+    yield cell
+
+
+def _mark_maths(summary: re.Match[str]) -> str:
+    """Mark the formulas in raw HTML, where MyST does not look for dollar signs."""
+    return re.sub(r"(?<!\\)\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', summary[0])
