@@ -1,5 +1,6 @@
 """Checking a function that returns an estimate and its standard error."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -98,16 +99,17 @@ def check_estimator(
 def bias_p(values: Array, truth: float) -> float:
     """Test that the bias is within the allowance, by Student's t."""
     excess = abs(values.mean() - truth) - _ROUND_OFF * abs(truth)
-    scatter = values.std(ddof=1)
+    scatter = _scatter(values)
     if excess <= 0 or scatter == 0:
         return float(excess <= 0)
     root = np.sqrt(len(values))
-    return float(2 * stats.nct.sf(excess / scatter * root, len(values) - 1, BIAS_ALLOWED * root))
+    t = min(excess / scatter, 5.0) * root  # beyond that the verdict is sure, and SciPy overflows
+    return float(2 * stats.nct.sf(t, len(values) - 1, BIAS_ALLOWED * root))
 
 
 def honesty_p(values: Array, errors: Array) -> float:
     """Test that scatter and reported error agree within the allowance, by chi-square."""
-    scatter, reported = values.std(ddof=1), _typical(errors)
+    scatter, reported = _scatter(values), _typical(errors)
     if max(scatter, reported) <= _ROUND_OFF * abs(values.mean()):
         return 1.0  # a perfect proposal leaves nothing but round-off
     if not 1e-6 * scatter < reported:
@@ -121,7 +123,12 @@ def honesty_p(values: Array, errors: Array) -> float:
 
 def _typical(errors: Array) -> float:
     """Average the variances, since those are what an honest estimator gets right on average."""
-    return float(np.sqrt(np.mean(errors**2)))
+    return math.hypot(*errors.tolist()) / math.sqrt(len(errors))
+
+
+def _scatter(values: Array) -> float:
+    """Find the standard deviation without squaring: an evidence of 1e-248 would vanish."""
+    return math.hypot(*(values - values.mean()).tolist()) / math.sqrt(len(values) - 1)
 
 
 def _run(estimate: Estimator, n: int, rng: np.random.Generator) -> Array:
@@ -146,7 +153,7 @@ def _runs(estimate: Estimator, n: int, repeats: int, seed: list[int]) -> Array:
 
 def _fault(runs: Array, truth: float, n: int, limit: float) -> str | None:
     values, errors = runs
-    scatter, reported = values.std(ddof=1), _typical(errors)
+    scatter, reported = _scatter(values), _typical(errors)
     over = f"Over {len(values):,} runs with n = {n:,}"
     if not bias_p(values, truth) > LEVEL / 2:
         if not values.any():
@@ -172,13 +179,15 @@ def _fault(runs: Array, truth: float, n: int, limit: float) -> str | None:
 
 def _usual_slip(scatter: float, reported: float, n: int) -> str:
     slips = {
-        " That is the standard deviation of one term: divide it by √n.": scatter * np.sqrt(n),
-        " That is what dividing by n gives, where √n is needed.": scatter / np.sqrt(n),
-        " That is the estimate's variance: take its square root.": scatter**2,
-        " That is the variance of one term, not the error of their mean.": scatter**2 * n,
+        " That looks like the standard deviation of one term: divide it by √n.": scatter
+        * np.sqrt(n),
+        " That looks like what dividing by n gives, where √n is needed.": scatter / np.sqrt(n),
+        " That looks like the estimate's variance: take its square root.": scatter * scatter,
+        " That looks like the variance of one term, not the error of their mean.": scatter
+        * scatter
+        * n,
     }
-    matches = [text for text, size in slips.items() if 0.75 * size < reported < 1.33 * size]
-    return matches[0] if len(matches) == 1 else ""
+    return next((text for text, size in slips.items() if 0.75 * size < reported < 1.33 * size), "")
 
 
 def _fits(runs: Array, mistake: float | Estimator, truth: float, n: int, seed: int) -> bool:

@@ -1,0 +1,191 @@
+"""How often the checks fail a correct answer, and how often they catch a slightly wrong one.
+
+python benchmarks/false_alarms.py [SHARE]    # SHARE = 0.1 makes a tenth of the runs
+"""
+
+import contextlib
+import io
+import sys
+import time
+
+import numpy as np
+from scipy import stats
+
+from mclab.checks import Cdf, Density, check_estimator, check_sampler
+from mclab.checks.answers import LEVEL
+from mclab.checks.estimator import bias_p, honesty_p
+from mclab.checks.laws import as_law
+from mclab.checks.sampler import examine
+
+SHARE = float(sys.argv[1]) if len(sys.argv) > 1 else 1.0
+LEVELS = (0.1, 0.01, 0.001, LEVEL)
+COV = np.array([[2.0, 1.0], [1.0, 3.0]])
+
+
+def in_disc(n, rng):
+    radius, angle = np.sqrt(rng.random(n)), 2 * np.pi * rng.random(n)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+def sir(n, rng):
+    """N(0, 1) from a pool of 20,000 N(0, 4) draws, whose effective size is 13,200."""
+    pool = rng.normal(0, 2, 20_000)
+    w = np.exp(-3 * pool**2 / 8)
+    return rng.choice(pool, n, p=w / w.sum())
+
+
+SAMPLERS = {
+    "normal": (lambda n, rng: rng.normal(size=n), stats.norm()),
+    "Cauchy": (lambda n, rng: rng.standard_cauchy(n), stats.cauchy()),
+    "Poisson(3)": (lambda n, rng: rng.poisson(3, n), stats.poisson(3)),
+    "`Cdf` with a jump": (
+        lambda n, rng: np.minimum(rng.exponential(size=n), 2),
+        Cdf(lambda x: np.where(x < 2, -np.expm1(-x), 1), (0, 2)),
+    ),
+    "`Density` with two poles": (
+        lambda n, rng: np.sin(np.pi * rng.random(n) / 2) ** 2,
+        Density(lambda x: -np.log(x * (1 - x)) / 2, (0, 1)),
+    ),
+    "`Density` on a disc": (
+        in_disc,
+        Density(lambda p: np.where(np.hypot(*p.T) <= 1, 0, -np.inf), [(-1, 1), (-1, 1)]),
+    ),
+    "bivariate normal": (
+        lambda n, rng: rng.multivariate_normal([0, 0], COV, n),
+        stats.multivariate_normal([0, 0], COV),
+    ),
+}
+
+
+def mean_and_error(terms):
+    return terms.mean(axis=-1), terms.std(axis=-1, ddof=1) / np.sqrt(terms.shape[-1])
+
+
+def counted(rng):
+    p = rng.binomial(500, 0.01, 200) / 500
+    return p, np.sqrt(p * (1 - p) / 500)
+
+
+def shifted(rng):
+    x = rng.normal(5, 1, (200, 500))
+    return mean_and_error((x > 5) * np.exp(12.5 - 5 * x))
+
+
+def self_normalised(rng):
+    """E[X] = 1/5 for rate 5, from rate 1.05: the effective size is 188 of 500."""
+    x = rng.exponential(1 / 1.05, (200, 500))
+    w = np.exp(-3.95 * x)
+    w /= w.sum(axis=1, keepdims=True)
+    value = (w * x).sum(axis=1)
+    return value, np.sqrt((w**2 * (x - value[:, None]) ** 2).sum(axis=1))
+
+
+def skewed(rng):
+    return mean_and_error(np.exp(rng.normal(0, 1.5, (200, 500))))
+
+
+# Each gives all 200 runs of one check at once: name, runs, truth, number of checks.
+ESTIMATORS = [
+    ("counting, 5 hits a run", counted, 0.01, 100_000),
+    ("P(X > 5), shifted normal", shifted, stats.norm.sf(5), 6_000),
+    ("self-normalised", self_normalised, 0.2, 10_000),
+    ("mean of a lognormal, σ = 1.5", skewed, np.exp(1.125), 6_000),
+]
+
+
+def scaled(runs):
+    return range(max(1, round(runs * SHARE)))
+
+
+def upper_bound(failures, runs):
+    """The exact one-sided 95% confidence limit on a rate."""
+    return stats.beta.ppf(0.95, failures + 1, runs - failures) if failures < runs else 1.0
+
+
+def row(*cells):
+    print(
+        "| " + " | ".join(f"{c:,}" if isinstance(c, int) else c for c in cells) + " |", flush=True
+    )
+
+
+def level_row(name, p):
+    rates = [f"{np.mean(p <= level):.2g}" for level in LEVELS[:-1]]
+    failures = int(np.sum(~(p > LEVEL)))
+    row(name, len(p), *rates, failures, f"{upper_bound(failures, len(p)):.1e}")
+
+
+def sampler_p(draw, law, n, rng):
+    evidence = examine(np.asarray(draw(n, rng), dtype=float), law, None, rng)
+    return len(evidence) * min(e.finding.p for e in evidence)
+
+
+def failures(check, answer, expected, runs, **options):
+    failed = 0
+    for seed in scaled(runs):
+        try:
+            with contextlib.redirect_stdout(io.StringIO()):
+                check(answer, expected, seed=seed, **options)
+        except AssertionError:
+            failed += 1
+    return f"{failed:,} of {len(scaled(runs)):,}"
+
+
+def levels():
+    rng = np.random.default_rng(0)
+    row("correct answer", "checks", *(f"p ≤ {a}" for a in LEVELS[:-1]), "failed", "95% limit")
+    for name, n, runs in [
+        ("normal", 200, 200_000),
+        ("Poisson(3)", 200, 20_000),
+        ("bivariate normal", 200, 5_000),
+        ("`Density` with two poles", 50_000, 500),
+        ("`Density` on a disc", 50_000, 200),
+    ]:
+        draw, law = SAMPLERS[name][0], as_law(SAMPLERS[name][1])
+        p = [sampler_p(draw, law, n, rng) for _ in scaled(runs)]
+        level_row(f"{name}, n = {n:,}", np.array(p))
+    for name, make, truth, runs in ESTIMATORS:
+        trials = (make(rng) for _ in scaled(runs))
+        p = [2 * min(bias_p(v, truth), honesty_p(v, se)) for v, se in trials]
+        level_row(name, np.array(p))
+
+
+def whole_checks():
+    row("correct answer", "failed")
+    for name, (draw, dist) in SAMPLERS.items():
+        row(name, failures(check_sampler, draw, dist, 50 if as_law(dist).shape else 200))
+    tolerance = 2.5 / np.sqrt(13_200)
+    row("SIR", failures(check_sampler, sir, stats.norm(), 2000, n=5000, tolerance=tolerance))
+
+
+def power():
+    row("fault", "caught")
+    for name in ("norm", "expon", "cauchy", "laplace"):
+        dist = getattr(stats, name)()
+        step = 0.05 * dist.std()
+        for fault, factor, shift in [("scale × 1.05", 1.05, 0), ("shift of 0.05 sd", 1, step)]:
+            if np.isnan(shift):  # a Cauchy law has no standard deviation
+                continue
+
+            def draw(n, rng, dist=dist, factor=factor, shift=shift):
+                return factor * dist.rvs(n, rng) + shift
+
+            row(f"{name}, {fault}", failures(check_sampler, draw, dist, 150))
+    for fault, factor, shift in [
+        ("standard error × 2", 2, 0),
+        ("standard error × 0.5", 0.5, 0),
+        ("standard error × 1.5", 1.5, 0),
+        ("bias of 0.05 sd of one term", 1, 0.05),
+    ]:
+
+        def estimate(n, rng, factor=factor, shift=shift):
+            value, se = mean_and_error(rng.exponential(size=n))
+            return value + shift, factor * se
+
+        row(fault, failures(check_estimator, estimate, 1.0, 300))
+
+
+if __name__ == "__main__":
+    for table in (levels, whole_checks, power):
+        table()
+        print()
+    print(f"{time.process_time():.0f} CPU seconds")
