@@ -19,7 +19,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 
 # Releases of their time, for old packages that call what these have since deprecated.
-COMPANIONS = ["ipython<9", "pyparsing<3.3"]
+COMPANIONS = ["ipython<8.24", "pyparsing<3.3"]
 
 
 def oldest() -> list[str]:

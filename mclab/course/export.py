@@ -94,7 +94,7 @@ def _for_the_web(cell: NotebookNode) -> Iterator[NotebookNode]:
         if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
             if "mystnb" in cell.metadata:
                 yield cell
-                cell = new_code_cell(metadata={"tags": ["remove-input"]})
+                cell = new_code_cell("# continued", metadata={"tags": ["remove-input"]})
             cell.metadata["mystnb"] = {"image": {"alt": alt}}
         cell.outputs.append(output)
     yield cell
