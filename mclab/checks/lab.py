@@ -2,6 +2,7 @@
 
 import io
 import os
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
@@ -61,7 +62,9 @@ class Lab:
             else:
                 self.status[label] = WRONG
                 why = str(error) if isinstance(error, AssertionError) else ""
-                print(f"Exercise {label}: {WRONG}.\n{why or describe(error)}")
+                print(f"Exercise {label}: {WRONG}.")
+                for line in (why or describe(error)).splitlines():
+                    print(textwrap.fill(line, 80, break_on_hyphens=False))
             if os.environ.get("NBGRADER_EXECUTION"):
                 raise
         else:

@@ -38,7 +38,7 @@ def show_draws(values: Array, u: Array, view: View, about_law: bool) -> None:
     low, high = np.quantile(values, [0.02, 0.98])
     margin = 0.15 * (high - low) or 1.0
     ordered = np.sort(values)
-    x = np.linspace(low - margin, high + margin, 400)
+    x = np.linspace(*_widened(low - margin, high + margin, view), 400)
     yours = np.searchsorted(ordered, x, side="right") / len(values)
     left.plot(
         x, np.maximum.accumulate(np.nan_to_num(view.steps(x)[1])), label="target", **style.TARGET
@@ -52,6 +52,15 @@ def show_draws(values: Array, u: Array, view: View, about_law: bool) -> None:
     plots.show(
         fig, "The CDF of your draws beside the target's, and where they are too many or few."
     )
+
+
+def _widened(low: float, high: float, view: View) -> tuple[float, float]:
+    """Stretch a range until it holds the bulk of the target too."""
+    for _ in range(20):
+        below, upto = view.steps(np.array([low, high]))[1]
+        step = (high - low) / 2
+        low, high = low - step * (below > 0.1), high + step * (upto < 0.9)
+    return low, high
 
 
 def show_estimates(values: Array, errors: Array, truth: float) -> None:

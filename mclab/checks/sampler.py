@@ -174,8 +174,10 @@ def _explain(first: Evidence, failed: list[Evidence], x: Array) -> str:
         return f"The draws are not independent{where}: " + (
             "they come out sorted." if ordered else f"{first.finding.text}."
         )
-    texts = [e.finding.text for e in failed if e.view is view and e.about_law]
-    return f"The law is wrong{where}: {', and '.join(texts[:2])}."
+    # A shift also trips the test of spread, so the second clause comes from the plainest test left.
+    last = [e for e in failed if e.view is view and e.about_law][-1]
+    also = "" if last is first else f", and {last.finding.text}"
+    return f"The law is wrong{where}: {first.finding.text}{also}."
 
 
 def _is_sampler(mistake: Any) -> bool:

@@ -63,7 +63,7 @@ def largest_gap(u: Array, tolerance: float = 0.0) -> Finding:
     gap = _kolmogorov(u)
     return Finding(
         2 * float(np.exp(-2 * len(u) * max(gap - tolerance, 0) ** 2)),
-        f"the values' CDF strays from the target's by as much as {gap:.3f}",
+        f"the sample's CDF strays from the target's by as much as {gap:.3f}",
     )
 
 

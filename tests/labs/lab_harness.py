@@ -86,7 +86,7 @@ class Answers:
         try:
             namespace.update(attempt.names)
             message = self._run(check, namespace)
-            return namespace["lab"].status[attempt.exercise], message
+            return namespace["lab"].status[attempt.exercise], " ".join(message.split())
         finally:
             namespace.clear()
             namespace.update(before)
