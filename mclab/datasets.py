@@ -21,6 +21,8 @@ class Counts:
         One count a row.
     labels : tuple of str
         The rows' names, as plain text.
+    cautions : tuple of str
+        Anything that had to be assumed in reading the table. They print with it.
 
     Examples
     --------
@@ -31,13 +33,15 @@ class Counts:
     events: NDArray[np.int64]
     trials: NDArray[np.int64]
     labels: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.labels)
 
     def __repr__(self) -> str:
         events, trials = np.sum(self.events), np.sum(self.trials)
-        return f"Counts: {events:,} events in {trials:,} trials, {len(self):,} rows"
+        line = f"Counts: {events:,} events in {trials:,} trials, {len(self):,} rows"
+        return "\n".join([line, *(f"Caution: {caution}" for caution in self.cautions)])
 
 
 def cancer_mortality() -> Counts:
