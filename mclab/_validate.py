@@ -75,3 +75,57 @@ def check_size(n: int, dim: int) -> None:
 def _shown(value: object) -> str:
     text = repr(value)
     return text if len(text) <= 40 and "\n" not in text else f"this {type(value).__name__}"
+
+
+def draws_array(values: Any, name: str) -> NDArray[Any]:
+    """Return `values` as draws of shape (n,) or (n, d): doubles, or integers if they were."""
+    array = real_array(values, name)
+    if array.ndim not in (1, 2) or array.size == 0:
+        raise ValueError(
+            f"{name} must have shape (n,) or (n, d) with at least one draw, not {array.shape}."
+        )
+    original = np.asarray(values)
+    return original if original.dtype.kind in "iu" else array
+
+
+def probabilities(weights: Any) -> Array:
+    """Return a new array of the weights, rescaled to sum to 1."""
+    array = real_array(weights, "weights")
+    if array.ndim != 1 or array.size == 0:
+        raise ValueError(f"weights must be a list of one or more numbers, not shape {array.shape}.")
+    largest = array.max()
+    if not np.isfinite(largest):
+        raise ValueError(f"weights must be finite, but one is {largest}.")
+    if array.min() < 0:
+        raise ValueError(
+            f"weights must not be negative, but one is {array.min():g}. Are they logs?"
+        )
+    if largest == 0:
+        raise ValueError("The weights are all zero.")
+    scaled: Array = array / largest  # so that the sum cannot overflow
+    scaled /= scaled.sum()
+    return scaled
+
+
+def log_weights_array(log_weights: Any) -> Array:
+    """Return log weights as an array, if they describe a probability law."""
+    logs = real_array(log_weights, "log_weights")
+    if logs.ndim != 1 or logs.size == 0:
+        raise ValueError(f"log_weights must have shape (n,), one a draw, not {logs.shape}.")
+    largest = logs.max()
+    if np.isnan(largest):
+        raise ValueError(
+            f"The log weight at index {np.argmax(np.isnan(logs))} is NaN. A weight of zero has "
+            "log -inf; NaN comes from inf - inf or the log of a negative number."
+        )
+    if largest == np.inf:
+        raise ValueError(
+            f"The log weight at index {logs.argmax()} is +inf, an infinite weight: the target is "
+            "infinite at that draw, or the proposal is zero."
+        )
+    if largest == -np.inf:
+        raise ValueError(
+            "Every log weight is -inf, so all the weights are zero: no draw fell inside the "
+            "support of the target."
+        )
+    return logs

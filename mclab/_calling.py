@@ -1,0 +1,88 @@
+"""Calling a function that the user wrote: one number for each draw, or an error that says why."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mclab._text import point
+from mclab._validate import Array, real_array
+
+Function: TypeAlias = Callable[[Any], Any]
+
+# What Python and NumPy say when code written for one number is handed an array.
+_SCALAR_CODE = (
+    "converted to Python scalar",
+    "truth value of an array",
+    "too many values to unpack",
+)
+
+
+def call(function: Function, x: NDArray[Any], name: str) -> NDArray[Any]:
+    """Return ``function(x)`` with shape (n,), as doubles or booleans. `x` is left as it was."""
+    if not callable(function):
+        raise TypeError(f"{name} must be a function, such as lambda x: x**2.")
+    if x.ndim == 2 and len(x) == x.shape[1] > 1:
+        # In a square array, mixing up rows and columns would still give the right shape.
+        return call(function, np.vstack([x, x[:1]]), name)[:-1]
+    try:
+        with np.errstate(all="ignore"):  # np.where(x > 0, np.log(x), ...) is correct code
+            result = function(x.astype(float))
+    except (TypeError, ValueError) as error:
+        if not any(sign in str(error) for sign in _SCALAR_CODE):
+            raise
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{name} is not vectorised ({error}). {_how_to_vectorise(x)}") from error
+    if result is None:
+        raise TypeError(f"{name} returned None. Is its return statement missing?")
+    values = real_array(result, f"The values of {name}")
+    if values.shape not in ((len(x),), (len(x), 1)) and not values.size == len(x) == 1:
+        got = "a single number" if values.ndim == 0 else f"shape {values.shape}"
+        raise ValueError(
+            f"{name} must be vectorised, giving one number for each draw, but for draws of shape "
+            f"{x.shape} it gave {got}. {_how_to_vectorise(x)}"
+        )
+    is_event = np.asarray(result).dtype == bool
+    return (values.astype(bool) if is_event else values).reshape(len(x))
+
+
+def integrand(h: Function, x: NDArray[Any]) -> NDArray[Any]:
+    """Return ``h(x)``, every value of which must be finite."""
+    values = call(h, x, "h")
+    finite = np.isfinite(values)
+    if not finite.all():
+        first = np.argmin(finite)
+        raise ValueError(
+            f"h is {values[first]} at x = {point(x[first])} ({np.sum(~finite):,} of {len(x):,} "
+            "draws give no finite value), so it has no average. Look for an overflow, a division "
+            "by zero, or the log or root of a negative number."
+        )
+    return values
+
+
+def probe(function: Function, x: Array) -> Array:
+    """Evaluate at points of our own choosing, where the function has every right to fail.
+
+    The points may be far out or outside its domain. A failure gives NaN, for "not known".
+    """
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return call(function, x, "The function").astype(float)
+    except (ArithmeticError, AssertionError, LookupError, RuntimeError, TypeError, ValueError):
+        return np.full(len(x), np.nan)
+
+
+def _how_to_vectorise(x: NDArray[Any]) -> str:
+    if x.ndim == 1:
+        return (
+            "It is given all the draws at once: use np.exp for math.exp, np.where for if, and "
+            "np.full(len(x), c) for a constant, and do not sum over the draws. Or wrap it in "
+            "np.vectorize."
+        )
+    return (
+        "It is given all the draws at once, one to a row: use x[:, 0] for the first coordinate, "
+        "sum with axis=1, and use np.exp for math.exp and np.where for if."
+    )

@@ -1,0 +1,51 @@
+"""How numbers and points are written in results and messages."""
+
+import math
+import sys
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def point(x: ArrayLike, digits: int = 6) -> str:
+    """Write a point as ``1.5`` or ``(1.5, -2)``, leaving out coordinates after the sixth."""
+    numbers = [f"{value:.{digits}g}" for value in np.ravel(x)[:7] + 0.0]
+    if len(numbers) == 1:
+        return numbers[0]
+    return f"({', '.join(numbers[:6] + ['...'] * (len(numbers) > 6))})"
+
+
+def with_error(value: float, error: float) -> str:
+    """Write ``value ± error``, keeping only the digits that the error leaves meaningful."""
+    sign = _plus_minus()
+    if not (math.isfinite(value) and math.isfinite(error)):
+        return f"{value:.6g} {sign} {error:.2g}"
+    if error <= 1e-13 * abs(value):  # nothing but round-off
+        return f"{value:.12g} {sign} 0"
+    mantissa, exponent = f"{error:.1e}".split("e")
+    last = int(exponent) - (float(mantissa) < 3)  # the power of ten of the last digit shown
+    first = math.floor(math.log10(max(abs(value), error, 1e-307)))
+    if -4 <= first < 7:
+        places = max(-last, 0)
+        return f"{round(value, -last) + 0.0:.{places}f} {sign} {round(error, -last):.{places}f}"
+    places, unit = max(first - last, 0), 10.0**first
+    return f"({value / unit:.{places}f} {sign} {error / unit:.{places}f})e{first:+03d}"
+
+
+def constant(log_M: float) -> str:
+    """Write an envelope constant as M if it is of a readable size, and as log M otherwise."""
+    return f"M = {math.exp(log_M):.6g}" if abs(log_M) < 30 else f"log_M = {log_M:.4f}"
+
+
+def with_cautions(line: str, cautions: Iterable[str]) -> str:
+    """Put each caution on a line of its own under `line`."""
+    return "\n".join([line, *(f"Caution: {caution}" for caution in cautions)])
+
+
+def _plus_minus() -> str:
+    try:
+        "±".encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except (UnicodeError, LookupError):
+        return "+/-"
+    return "±"

@@ -1,0 +1,124 @@
+"""When is an average not to be trusted?
+
+The interval ``value ± 1.96 se`` rests on the central limit theorem, which needs many terms, each
+small beside their sum. The checks here look at the terms that were averaged and ask whether that
+was so. They cannot see what was never drawn.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mclab._validate import Array
+from mclab.pareto import fit_tail, pareto_k, pareto_threshold
+from mclab.results import Estimate
+
+__all__ = ["average", "effective_number", "pareto_k", "pareto_threshold"]
+
+FEWEST_DRAWS = 100  # below this, nothing can be said about a tail
+FEWEST_HITS = 10
+FEWEST_EFFECTIVE_DRAWS = 30
+WELL_SHARED = 25  # a variance spread over this many terms is not ruled by a tail
+
+
+def effective_number(sizes: Array) -> float:
+    """Return (sum of sizes)^2 / (sum of squares): how many equal terms they are worth.
+
+    Examples
+    --------
+    >>> effective_number(np.array([5.0, 5.0, 0.0]))
+    2.0
+    """
+    return float(sizes.sum() ** 2 / (sizes @ sizes))
+
+
+def average(terms: NDArray[Any]) -> Estimate:
+    """Return the mean of independent terms, with its standard error and cautions.
+
+    Examples
+    --------
+    >>> average(np.arange(1000) % 2 == 0)
+    0.500 ± 0.016
+    """
+    n = len(terms)
+    y = terms.astype(float, copy=False)
+    largest = max(float(y.max()), -float(y.min()))
+    unit = 1.0 if largest == 0 or 1e-50 < largest < 1e50 else largest  # keeps fourth powers finite
+    y = y if unit == 1 else y / unit
+    mean = float(y.mean())
+    squares = y - mean
+    squares *= squares
+    sd = math.sqrt(squares.sum() / (n - 1)) if n > 1 else math.inf
+    cautions = too_few(n) + no_variation(terms)
+    if not cautions and sd > 1e-12 * abs(mean):  # else constant, but for round-off
+        cautions = dominated(y, squares)
+    return Estimate(mean * unit, sd / math.sqrt(n) * unit, n, cautions)
+
+
+def too_few(n: int) -> tuple[str, ...]:
+    """Caution against a sample too small to show its own faults."""
+    if n >= FEWEST_DRAWS:
+        return ()
+    return (
+        f"With n = {n} there are too few draws to judge the error. Use {FEWEST_DRAWS} or more.",
+    )
+
+
+def no_variation(h: NDArray[Any]) -> tuple[str, ...]:
+    """Caution against an error of zero that only means that a rare event has not happened yet."""
+    if not h.any():
+        return (
+            "There were no hits: every term is zero. That shows that the answer is small, not that "
+            "it is 0. Use more draws, or a proposal that goes where h is not zero.",
+        )
+    if h.dtype == bool and h.all():
+        return (
+            "Every draw was a hit, so the error takes no account of misses that were too rare to "
+            "be seen. Estimate the chance of the opposite event.",
+        )
+    return ()
+
+
+def dominated(terms: Array, squares: Array) -> tuple[str, ...]:
+    """Caution if a few terms make most of the variance (`squares` are their shares of it)."""
+    if not squares.any() or effective_number(squares / squares.max()) >= WELL_SHARED:
+        return ()
+    sizes = np.abs(terms - np.median(terms))
+    sizes /= sizes.max()
+    hits = effective_number(sizes)
+    if hits < FEWEST_HITS:
+        return (
+            f"The estimate rests on too few hits (in effect {hits:.0f} of {len(terms):,} draws) "
+            "for its error to be trusted. Use more draws, or a proposal that goes where the terms "
+            "are large.",
+        )
+    return _heavy_tail("The terms averaged", fit_tail(sizes).k, len(terms))
+
+
+def weight_cautions(weights: Array, k: Callable[[], float]) -> tuple[str, ...]:
+    """Caution against weights that are too few, too uneven, or too heavy in the tail."""
+    n, ess = len(weights), effective_number(weights)
+    if n < FEWEST_DRAWS:
+        return too_few(n)
+    if ess < FEWEST_EFFECTIVE_DRAWS:
+        return (
+            f"A few draws hold nearly all the weight: the effective sample size is {ess:.1f} of "
+            f"{n:,}. The draws come from a law too unlike the target.",
+        )
+    # Bounded weights can give a large k by chance. It matters only if the tail rules the variance.
+    squares = (weights * n - 1) ** 2
+    if squares.max() < 1e-16 or effective_number(squares) >= WELL_SHARED:
+        return ()
+    return _heavy_tail("The weights", k(), n)
+
+
+def _heavy_tail(what: str, k: float, n: int) -> tuple[str, ...]:
+    if not k > pareto_threshold(n):
+        return ()
+    return (
+        f"{what} have a heavy tail (Pareto k = {k:.2f}, above {pareto_threshold(n):.2f}). Their "
+        "variance may be infinite, and the real error far larger than the one shown.",
+    )

@@ -1,0 +1,128 @@
+"""Importance sampling: draw from g, and weight each draw by f/g."""
+
+import logging
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mclab import resampling
+from mclab._text import point
+from mclab._validate import Seed, count, draws_array
+from mclab.densities import log_density, log_ratio, target_and_proposal, uncovered
+from mclab.weights import WeightedSample
+
+
+def importance_sample(target: Any, proposal: Any, n: int, *, rng: Seed = None) -> WeightedSample:
+    """Draw n points from the proposal, and weight them to stand for the target.
+
+    Parameters
+    ----------
+    target
+        Anything with ``logpdf``, or a vectorised function giving the log density up to a constant.
+    proposal
+        A SciPy distribution or a `Mixture`. Its tails should be no lighter than the target's.
+    n
+        The number of draws.
+    rng
+        A seed or a NumPy generator.
+
+    Examples
+    --------
+    The chance that a standard normal exceeds 5 is 2.8665e-07:
+
+    >>> from scipy import stats
+    >>> shifted = importance_sample(stats.norm(0, 1), stats.norm(5, 1), 100_000, rng=1)
+    >>> shifted.expect(lambda x: x > 5, normalize=False)
+    (2.867 ± 0.022)e-07
+    """
+    log_f, g = target_and_proposal(target, proposal)
+    x = g.draw(count(n, "n"), np.random.default_rng(rng))
+    log_weights = log_ratio(log_f(x), g.logpdf(x), x)
+    missed = uncovered(log_f.unchecked, g.logpdf, x, discrete=g.discrete)
+    return WeightedSample(x, log_weights, _uncovered=missed)
+
+
+def sir(
+    target: Any, proposal: Any, n: int, size: int, *, method: str = "systematic", rng: Seed = None
+) -> NDArray[Any]:
+    """Sampling importance resampling: weight a pool of n draws, then pick `size` of them by weight.
+
+    The result follows the target only as n grows, and holds repeats, so keep n well above `size`.
+    An array cannot carry cautions, so those of the pool are logged, which shows them on screen.
+
+    Parameters
+    ----------
+    target, proposal, n, rng
+        As for `importance_sample`.
+    size
+        The number of draws returned.
+    method
+        "multinomial", "residual", "stratified" or "systematic".
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> x = sir(stats.beta(2, 6), stats.uniform(0, 1), 100_000, 5_000, rng=1)
+    >>> x.shape, round(float(x.mean()), 2)
+    ((5000,), 0.25)
+    """
+    size, generator = count(size, "size"), np.random.default_rng(rng)
+    resampling.scheme(method)  # a misspelt name should not wait for the sampling
+    pool = importance_sample(target, proposal, n, rng=generator)
+    for caution in pool.cautions:
+        logging.getLogger("mclab").warning("Caution: %s", caution)
+    return pool.resample(size, method=method, rng=generator)
+
+
+def reweight(samples: ArrayLike | WeightedSample, old_prior: Any, new_prior: Any) -> WeightedSample:
+    """Turn draws from a posterior into a weighted sample from the posterior under another prior.
+
+    The likelihood cancels, so the weight is new prior / old prior. If both priors are normalised,
+    ``log_evidence`` of the result is the log Bayes factor of the new against the old. Both must be
+    densities on the scale of the samples, Jacobian included.
+
+    Parameters
+    ----------
+    samples
+        Independent draws from the posterior under the old prior, with shape (n,) or (n, d). Or a
+        `WeightedSample` of it; ``log_evidence`` is then its own plus the log Bayes factor.
+    old_prior, new_prior
+        Anything with ``logpdf``, or vectorised functions giving log densities up to a constant.
+
+    Examples
+    --------
+    Seven successes in ten give Beta(8, 4) under a flat prior, and Beta(12, 8), with mean 0.6,
+    under a Beta(5, 5) prior:
+
+    >>> from scipy import stats
+    >>> p = stats.beta(8, 4).rvs(10_000, random_state=1)
+    >>> round(reweight(p, stats.uniform(0, 1), stats.beta(5, 5)).expect(lambda p: p).value, 2)
+    0.6
+    """
+    old, new = log_density(old_prior, "the old prior"), log_density(new_prior, "the new prior")
+    kinds = {prior.law.discrete for prior in (old, new) if prior.law is not None}
+    if len(kinds) > 1:
+        raise ValueError("The two priors must be both discrete or both continuous.")
+    if isinstance(samples, WeightedSample):
+        x, log_weights, missed = samples.samples, samples.log_weights.copy(), samples._uncovered
+    else:
+        x = draws_array(samples, "samples")
+        log_weights, missed = np.zeros(len(x)), np.empty(0)
+        if not np.isfinite(x).all():
+            raise ValueError("samples must be finite, but it contains NaN or inf.")
+
+    counts = log_weights > -np.inf
+    drawn = x[counts]
+    log_old = old(drawn)
+    if log_old.min() == -np.inf:
+        raise ValueError(
+            f"The old prior is zero at the sample x = {point(drawn[log_old.argmin()])}, so the "
+            "samples are not from its posterior. Are the priors the right way round, and on the "
+            "scale of the samples?"
+        )
+    log_weights[counts] += log_ratio(new(drawn), log_old, drawn)
+    if not len(missed):
+        discrete = True in kinds or x.dtype.kind in "iu"
+        missed = uncovered(new.unchecked, old.unchecked, drawn, discrete=discrete)
+    return WeightedSample(x, log_weights, _uncovered=missed)
