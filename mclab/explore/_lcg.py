@@ -1,0 +1,138 @@
+"""Lesson 01: the lattice behind a congruential generator."""
+
+import itertools
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.figure import Figure
+
+from mclab import style
+from mclab._validate import Array, count
+from mclab.explore import parts
+from mclab.explore.base import Explorer, depends_on
+from mclab.explore.controls import Slider, menu, steps
+from mclab.explore.page import Readout
+from mclab.prng import LCG
+from mclab.randomness import LEVEL, battery
+
+TESTED = 30_000  # outputs
+SHOWN = 3_000  # of which this many are drawn
+LARGEST = 2**48
+TILT = np.radians(18)  # we look down on the cube by this much
+OWN = "your own"
+PRESETS = {  # a, c, m
+    "toy": (13, 0, 31),
+    "full period": (137, 187, 256),
+    "RANDU": (65539, 0, 2**31),
+    "MINSTD": (16807, 0, 2**31 - 1),
+}
+CORNERS = np.array(list(itertools.product([0.0, 1.0], repeat=3)))
+EDGES = np.concatenate(  # of the cube, as one line with gaps
+    [[p, q, [np.nan] * 3] for p, q in itertools.combinations(CORNERS, 2) if abs(p - q).sum() == 1]
+)
+
+
+def project(points: Array, degrees: float) -> Array:
+    """Return where points of the unit cube appear on the screen, as two rows."""
+    sin, cos = np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
+    across = [-sin, cos, 0]
+    up = [-cos * np.sin(TILT), -sin * np.sin(TILT), np.cos(TILT)]
+    return np.asarray(np.array([across, up]) @ (points - 0.5).T)
+
+
+class Lattice(Explorer):
+    """Explore the generator x ← (a x + c) mod m, from seed 1: its pairs, triples and period.
+
+    Parameters
+    ----------
+    preset : {"toy", "full period", "RANDU", "MINSTD"}
+        A generator to start from.
+    a, c, m : int, optional
+        Replace the preset's multiplier, increment or modulus; each at most 2**48.
+    angle : float
+        How far the cube of triples is turned, from 0 to 180 degrees.
+
+    Examples
+    --------
+    >>> Lattice("toy").stats["period"]
+    30
+    >>> Lattice("RANDU").readout.shown["triples"]
+    'FAIL'
+    """
+
+    alt = (
+        "Two panels: successive pairs of a congruential generator's outputs in the unit square, "
+        "and successive triples in the unit cube, which can be turned."
+    )
+    size = (9.0, 4.2)
+    is_random = has_optimum = False
+
+    def __init__(
+        self,
+        preset: str = "toy",
+        *,
+        a: int | None = None,
+        c: int | None = None,
+        m: int | None = None,
+        angle: float = 30,
+    ) -> None:
+        self.controls = {"preset": menu("preset", preset, [*PRESETS, OWN], moves_axes=False)}
+        usual = PRESETS.get(preset, PRESETS["toy"])
+        for name, given, default, least in zip("acm", (a, c, m), usual, (0, 0, 2), strict=True):
+            value = count(default if given is None else given, name, minimum=least, maximum=LARGEST)
+            box = widgets.BoundedIntText(value, min=least, max=LARGEST, description=name)
+            self.controls[name] = box
+        self.controls["angle"] = Slider("angle", angle, steps(0, 180, 1.0))
+        self.adapt("a")
+        super().__init__(self.controls)
+
+    def adapt(self, name: str) -> None:
+        if name == "preset" and self["preset"] in PRESETS:
+            for letter, value in zip("acm", PRESETS[self["preset"]], strict=True):
+                self.controls[letter].value = value
+        elif name in ("a", "c", "m"):
+            names = {numbers: preset for preset, numbers in PRESETS.items()}
+            self.controls["preset"].value = names.get((self["a"], self["c"], self["m"]), OWN)
+
+    @depends_on("a", "c", "m")
+    def run(self) -> tuple[Array, int, dict[str, float]]:
+        """The triples to draw, the period and the tests' p-values."""
+        generator = LCG(self["a"], self["c"], self["m"], seed=1)
+        period, u = generator.period(), generator.random(TESTED)
+        distinct = min(period + self["m"].bit_length(), SHOWN)  # a cycle, and the way into it
+        triples = np.lib.stride_tricks.sliding_window_view(u[: distinct + 2], 3)
+        return triples, period, battery(u).p_values
+
+    def setup(self, figure: Figure) -> None:
+        left, right = figure.subplots(1, 2, width_ratios=[1, 1.15])
+        dots: dict[str, Any] = {**style.KEPT, "color": style.BLUE, "markeredgewidth": 0}
+        left.set(title="pairs", xlabel="uᵢ", ylabel="uᵢ₊₁", xlim=(0, 1), ylim=(0, 1), aspect=1)
+        left.spines[:].set_visible(True)
+        self.pairs = parts.line(left, clip_on=False, **dots)
+        right.set(title="triples (uᵢ, uᵢ₊₁, uᵢ₊₂)", xlim=(-0.8, 0.8), ylim=(-0.71, 0.71), aspect=1)
+        right.set_axis_off()
+        self.cube = parts.line(right, color=style.GREY, linestyle="-", linewidth=1.2)
+        self.triples = parts.line(right, **dots)
+
+    def update(self) -> Readout:
+        triples, period, p_values = self.run()
+        size = float(np.clip(70 / np.sqrt(len(triples)), 2.4, 8))
+        self.pairs.set(data=triples.T[:2], markersize=size)
+        self.triples.set(data=project(triples, self["angle"]), markersize=size)
+        self.cube.set_data(*project(EDGES, self["angle"]))
+
+        shown = {name: "pass" if p >= LEVEL else "FAIL" for name, p in p_values.items()}
+        failed = list(shown.values()).count("FAIL")
+        verdict = f"Period {period:,}" + (" (full)" if period == self["m"] else "")
+        if period < TESTED:
+            verdict += f": the {TESTED:,} values tested repeat themselves, so a pass means little."
+        elif failed:
+            verdict += f", yet it fails {failed} of the 4 tests. Turn the cube and look for planes."
+        else:
+            verdict += (
+                f", and {TESTED:,} values pass all 4 tests. Its lattice is finer than they see."
+            )
+        return Readout(
+            verdict, shown, {"period": period, **p_values}, period < TESTED or failed > 0
+        )

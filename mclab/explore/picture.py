@@ -1,0 +1,56 @@
+"""A figure that is drawn once, after which only its moving parts are drawn again."""
+
+import io
+import zlib
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from PIL import Image
+
+from mclab import style
+
+WIDTH = 900  # on the page, in CSS pixels
+DENSITY = 2  # pixels drawn for each of those, so that text stays sharp on a projector
+
+
+def _palette() -> Image.Image:
+    """Tints of the course's colours for smooth edges, and a coarse cube for any other colour."""
+    inks = [style.INK, style.GREY, style.BLUE, style.ORANGE, style.GREEN, style.RED]
+    inks += [style.SKY, style.PURPLE]
+    tints = [1 - (1 - np.array(to_rgb(ink))) * k / 10 for ink in inks for k in range(1, 11)]
+    cube = np.mgrid[0:1:5j, 0:1:7j, 0:1:5j].reshape(3, -1).T
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.round(255 * np.vstack([tints, cube])).astype(np.uint8).tobytes())
+    return palette
+
+
+_PALETTE = _palette()
+
+
+class Picture:
+    """Turn a figure into one PNG after another, redrawing only its ``animated`` artists."""
+
+    def __init__(self, figure: Figure) -> None:
+        figure.set_dpi(DENSITY * WIDTH / figure.get_figwidth())
+        self._canvas = FigureCanvasAgg(figure)
+        self._canvas.draw()  # type: ignore[no-untyped-call, unused-ignore]
+        self._background = self._canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call, unused-ignore]
+        moving = [part for ax in figure.axes for part in ax.get_children() if part.get_animated()]
+        self._moving = sorted(moving, key=Artist.get_zorder)
+
+    def png(self) -> bytes:
+        """Draw the moving parts, as they are now, over the stored background."""
+        self._canvas.restore_region(self._background)  # type: ignore[no-untyped-call, unused-ignore]
+        for part in self._moving:
+            self._canvas.figure.draw_artist(part)
+        pixels = self._canvas.buffer_rgba()  # type: ignore[no-untyped-call, unused-ignore]
+        image = Image.frombytes("RGB", self._canvas.get_width_height(), pixels, "raw", "RGBX")
+        # Compression is the main cost of a frame. One byte a pixel, run-length coded, is
+        # several times quicker than full colour and looks the same.
+        indexed = image.quantize(palette=_PALETTE, dither=Image.Dither.NONE)
+        file = io.BytesIO()
+        indexed.save(file, "png", compress_level=1, compress_type=zlib.Z_RLE)
+        return file.getvalue()
