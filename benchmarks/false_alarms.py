@@ -152,7 +152,8 @@ def levels():
 def whole_checks():
     row("correct answer", "failed")
     for name, (draw, dist) in SAMPLERS.items():
-        row(name, failures(check_sampler, draw, dist, 50 if as_law(dist).shape else 200))
+        runs = 4000 if name == "Cauchy" else 50 if as_law(dist).shape else 200
+        row(name, failures(check_sampler, draw, dist, runs))
     tolerance = 2.5 / np.sqrt(13_200)
     row("SIR", failures(check_sampler, sir, stats.norm(), 2000, n=5000, tolerance=tolerance))
 
