@@ -16,7 +16,8 @@ from math import factorial
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from mclab._special import Floats, log_beta_ratio, log_rising_excess
+from mclab._special import log_beta_ratio, log_rising_excess
+from mclab._validate import Array
 
 BLOCK = 8192  # numbers worked on at once: the temporary arrays stay in the processor's cache
 LOW, HIGH = -40, 60  # the tables cover this range of log x
@@ -32,7 +33,7 @@ def blocks(points: int, rows: int = 1) -> Iterator[slice]:
 class ExcessTable:
     """ΣE(x, m) over the given counts m, as a function of log x between LOW and HIGH."""
 
-    def __init__(self, counts: Floats) -> None:
+    def __init__(self, counts: Array) -> None:
         m, repeats = np.unique(counts, return_counts=True)
         knots = np.arange(LOW - 1, HIGH + 1, 1 / 16)
         x = np.exp(knots)[:, None]
@@ -42,12 +43,12 @@ class ExcessTable:
         entries = np.arange(LOW * STEPS, HIGH * STEPS + 1) / STEPS
         self._taylor = [spline(entries, nu=j) / (factorial(j) * STEPS**j) for j in (4, 3, 2, 1, 0)]
 
-    def __call__(self, log_x: Floats) -> Floats:
+    def __call__(self, log_x: Array) -> Array:
         offset = log_x * STEPS
         nearest = np.rint(offset)
         offset -= nearest
         entry = nearest.astype(np.intp) - LOW * STEPS
-        value: Floats = self._taylor[0].take(entry, mode="clip")
+        value: Array = self._taylor[0].take(entry, mode="clip")
         for coefficient in self._taylor[1:]:  # Horner's rule
             value *= offset
             value += coefficient.take(entry, mode="clip")
@@ -57,21 +58,19 @@ class ExcessTable:
 class Likelihood:
     """The log likelihood of rows with y events and z non-events, at finite (logit η, log K)."""
 
-    def __init__(self, y: Floats, z: Floats) -> None:
+    def __init__(self, y: Array, z: Array) -> None:
         self._y, self._z = y, z
         self._events, self._others = float(y.sum()), float(z.sum())
         pairs, self._pair_of_row, self._repeats = np.unique(
             y + 1j * z, return_inverse=True, return_counts=True
         )
         self._pairs = pairs.real.copy(), pairs.imag.copy()
-        # The three sums nearly cancel, which leaves round-off of up to 1e-14 a trial. Use them
-        # if that is tiny outright, or if the table is long and it is tiny beside the answer.
+        # The three sums nearly cancel, which leaves round-off of up to 5e-14 a trial. Use them
+        # if that is tiny, or if it is harmless and the table is too long to sum row by row.
         trials = self._events + self._others
-        self._tabulate = trials <= 5e5 or (
-            len(pairs) > 50 and trials <= 1e6 * min(self._events, self._others)
-        )
+        self._tabulate = trials <= 5e5 or (len(pairs) > 100 and trials <= 1e10)
 
-    def by_row(self, logit: Floats, log_k: Floats) -> Floats:
+    def by_row(self, logit: Array, log_k: Array) -> Array:
         """Return one log likelihood for each point and row."""
         values = np.empty((len(logit), len(self._y)))
         for part in blocks(len(logit), len(self._repeats)):
@@ -79,7 +78,7 @@ class Likelihood:
             values[part] = distinct[:, self._pair_of_row]
         return values
 
-    def total(self, logit: Floats, log_k: Floats) -> Floats:
+    def total(self, logit: Array, log_k: Array) -> Array:
         """Return the sum over rows for each point."""
         if not self._tabulate:
             return self._sum_rows(logit, log_k)
@@ -91,7 +90,7 @@ class Likelihood:
         values[~covered] = self._sum_rows(logit[~covered], log_k[~covered])
         return values
 
-    def _sum_rows(self, logit: Floats, log_k: Floats) -> Floats:
+    def _sum_rows(self, logit: Array, log_k: Array) -> Array:
         values = np.empty(len(logit))
         for part in blocks(len(logit), len(self._repeats)):
             distinct = log_beta_ratio(logit[part, None], log_k[part, None], *self._pairs)
@@ -102,11 +101,11 @@ class Likelihood:
     def _tables(self) -> tuple[ExcessTable, ExcessTable, ExcessTable]:
         return ExcessTable(self._y), ExcessTable(self._z), ExcessTable(self._y + self._z)
 
-    def _look_up(self, logit: Floats, log_k: Floats) -> Floats:
+    def _look_up(self, logit: Array, log_k: Array) -> Array:
         of_events, of_others, of_trials = self._tables
         shared = np.log1p(np.exp(-np.abs(logit)))
         log_eta, log_rest = np.minimum(logit, 0) - shared, np.minimum(-logit, 0) - shared
-        binomial: Floats = self._events * log_eta + self._others * log_rest
+        binomial: Array = self._events * log_eta + self._others * log_rest
         return (
             binomial + of_events(log_k + log_eta) + (of_others(log_k + log_rest) - of_trials(log_k))
         )

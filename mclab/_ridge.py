@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mclab._special import Floats
+from mclab._validate import Array
 
-LogDensity = Callable[[Floats], Floats]
+LogDensity = Callable[[Array], Array]
 
 SEARCHED = ((-40.0, 40.0), (-50.0, 80.0))  # holds the ridge for any table that we accept
 NEGLIGIBLE = 30.0  # a part with exp(-30) times the mass of the largest part is left out
@@ -29,7 +29,7 @@ class Span:
     width: float
 
 
-def survey(logpdf: LogDensity) -> tuple[Floats, tuple[Span, Span]]:
+def survey(logpdf: LogDensity) -> tuple[Array, tuple[Span, Span]]:
     """Return a point close to the mode, and a span for each coordinate."""
     low, high = SEARCHED[1]
     while True:  # zoom in until the mass fills half of the slices; each round halves the range
@@ -59,7 +59,7 @@ def survey(logpdf: LogDensity) -> tuple[Floats, tuple[Span, Span]]:
     )
 
 
-def _crest(logpdf: LogDensity, second: Floats) -> tuple[Floats, Floats]:
+def _crest(logpdf: LogDensity, second: Array) -> tuple[Array, Array]:
     """Return the best first coordinate for each second one, and the log density there."""
     best = np.full(len(second), np.mean(SEARCHED[0]))
     height = logpdf(np.stack([best, second], axis=-1))

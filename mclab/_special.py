@@ -6,33 +6,32 @@ formula plus a small remainder, and to cancel the large parts on paper.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import expit, gammaln
 
-Floats = NDArray[np.float64]
+from mclab._validate import Array
 
 # exp(-FAR) is nothing beside 1 / count, and exp(FAR) is infinite beside count squared.
 FAR = 100.0
 
 
-def stirling_remainder(x: Floats) -> Floats:
+def stirling_remainder(x: Array) -> Array:
     """Return log Γ(x) minus Stirling's (x - 1/2) log x - x + log(2π)/2, for x > 0."""
     r = 1 / np.maximum(x, 15)
     s = r * r
-    remainder: Floats = r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s / 1188))))
+    remainder: Array = r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s / 1188))))
     small = x < 15  # the series is good to 3e-16 from here up; below, little cancels
     v = x[small]
     remainder[small] = gammaln(v) - (v - 0.5) * np.log(v) + v - 0.5 * np.log(2 * np.pi)
     return remainder
 
 
-def log_rising_excess(x: Floats, m: Floats) -> Floats:
+def log_rising_excess(x: Array, m: Array) -> Array:
     """Return the log of x (x + 1) ... (x + m - 1) / x**m, which falls to 0 as x grows."""
-    leading: Floats = (x + m - 0.5) * np.log1p(m / x) - m
+    leading: Array = (x + m - 0.5) * np.log1p(m / x) - m
     return leading + stirling_remainder(x + m) - stirling_remainder(x)
 
 
-def log_beta_ratio(logit: Floats, log_k: Floats, y: Floats, z: Floats) -> Floats:
+def log_beta_ratio(logit: Array, log_k: Array, y: Array, z: Array) -> Array:
     """Return log B(a + y, b + z) - log B(a, b), where a/b = exp(logit) and a + b = exp(log_k).
 
     The arguments broadcast; y and z are whole numbers. Far from the origin a and b do not fit in
@@ -54,17 +53,17 @@ def log_beta_ratio(logit: Floats, log_k: Floats, y: Floats, z: Floats) -> Floats
         k = np.where(nearer > inside, (k - nearer) + inside, k)
         # Both huge: this is the binomial, and K no longer matters.
         k = np.minimum(k, 3 * FAR)
-        total: Floats = change + _near_origin(np.copysign(inside, logit), np.exp(k), y, z)
+        total: Array = change + _near_origin(np.copysign(inside, logit), np.exp(k), y, z)
     return total
 
 
-def _near_origin(logit: Floats, k: Floats, y: Floats, z: Floats) -> Floats:
+def _near_origin(logit: Array, k: Array, y: Array, z: Array) -> Array:
     """Apply Stirling's formula to all six gamma functions, and collect the terms."""
     eta, rest = expit(logit), expit(-logit)
     a, b, n = k * eta, k * rest, y + z
     new_a, new_b, new_k = a + y, b + z, k + n
     surplus = y * rest - z * eta  # events seen, minus events expected
-    value: Floats = (
+    value: Array = (
         -y * np.log1p(new_b / new_a)
         - z * np.log1p(new_a / new_b)
         + (a - 0.5) * _log_quotient(new_a, new_k * eta, surplus)
@@ -77,7 +76,7 @@ def _near_origin(logit: Floats, k: Floats, y: Floats, z: Floats) -> Floats:
     return value
 
 
-def _log_quotient(top: Floats, bottom: Floats, difference: Floats) -> Floats:
+def _log_quotient(top: Array, bottom: Array, difference: Array) -> Array:
     """Return log(top / bottom) to full precision, given an accurate top - bottom."""
-    size: Floats = np.log1p(np.abs(difference) / np.minimum(top, bottom))
+    size: Array = np.log1p(np.abs(difference) / np.minimum(top, bottom))
     return np.copysign(size, difference)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mclab._likelihood import Likelihood, blocks
 from mclab._ridge import Span, survey
-from mclab._special import Floats
+from mclab._validate import Array, real_array
 from mclab.datasets import MAX_TRIALS
 from mclab.quadrature import Grid, sum_on_grid
 
@@ -56,7 +56,8 @@ class BetaBinomialPosterior:
         """Return the log posterior, up to a constant, at points of shape (..., 2).
 
         It is the log prior plus the rows' log likelihoods, without binomial coefficients, and is
-        accurate for every finite θ. One point gives a float, and many give shape (...).
+        accurate for every finite θ: round-off is about 1e-14 of the answer, plus at most 5e-14 for
+        each trial in the table. One point gives a float, many give shape (...).
         """
         with np.errstate(over="ignore"):  # a value below -1e308 rounds to -inf
             return _evaluate(lambda x, k: _log_prior(k) + self._likelihood.total(x, k), theta)
@@ -70,7 +71,7 @@ class BetaBinomialPosterior:
         return _evaluate(self._likelihood.by_row, theta, (len(self.events),))
 
     @property
-    def start(self) -> Floats:
+    def start(self) -> Array:
         """A point near the highest mode, found from the data, at which to start a search."""
         return self._survey[0].copy()
 
@@ -85,12 +86,12 @@ class BetaBinomialPosterior:
         return self._grid
 
     @cached_property
-    def _survey(self) -> tuple[Floats, tuple[Span, Span]]:
+    def _survey(self) -> tuple[Array, tuple[Span, Span]]:
         return survey(self.logpdf)
 
     @cached_property
     def _grid(self) -> Grid:
-        return sum_on_grid(self.logpdf, self._survey[1])
+        return sum_on_grid(self.logpdf, self._survey[1], 2e-15 * float(self.trials.sum()))
 
     def __repr__(self) -> str:
         return (
@@ -99,19 +100,17 @@ class BetaBinomialPosterior:
         )
 
 
-def _log_prior(log_k: Floats) -> Floats:
+def _log_prior(log_k: Array) -> Array:
     size = np.abs(log_k)  # K / (1 + K)² is the same for K and 1/K
-    value: Floats = -size - 2 * np.log1p(np.exp(-size))
+    value: Array = -size - 2 * np.log1p(np.exp(-size))
     return value
 
 
 def _evaluate(
-    function: Callable[[Floats, Floats], Floats], theta: ArrayLike, each: tuple[int, ...] = ()
+    function: Callable[[Array, Array], Array], theta: ArrayLike, each: tuple[int, ...] = ()
 ) -> Any:
     """Apply ``function(logit, log_k)`` a block at a time, and keep the leading shape of theta."""
-    points = np.asarray(theta)
-    if points.dtype.kind not in "iuf":
-        raise TypeError(f"theta must hold real numbers, not {points.dtype}.")
+    points = real_array(theta, "theta")
     if points.shape[-1:] != (2,):
         raise ValueError(
             f"theta must have shape (..., 2), holding (logit eta, log K), not {points.shape}."
@@ -119,7 +118,7 @@ def _evaluate(
     flat = points.reshape(-1, 2)
     values = np.empty((len(flat), *each))
     for part in blocks(len(flat), *each):
-        block = np.array(flat[part].T, dtype=np.float64, order="C")
+        block = np.ascontiguousarray(flat[part].T)
         if not np.isfinite(block).all():
             bad = block.T[~np.isfinite(block).all(axis=0)][0]
             raise ValueError(f"theta must be finite, but one point is {bad.tolist()}.")
@@ -129,14 +128,9 @@ def _evaluate(
 
 
 def _counts(given: ArrayLike, name: str) -> NDArray[np.int64]:
-    if np.ma.is_masked(given):
-        raise ValueError(f"{name} has masked entries. Fill them in, or remove those rows.")
-    values = np.asarray(given)
-    if values.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold whole numbers, not {values.dtype} values.")
+    values = real_array(given, name)
     if values.ndim != 1 or values.size == 0:
         raise ValueError(f"{name} must be a list of counts, one a row, not shape {values.shape}.")
-    values = values.astype(np.float64)
     good = (values >= 0) & (values <= MAX_TRIALS) & (values == np.floor(values))
     if not good.all():
         row = int(good.argmin())

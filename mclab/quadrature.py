@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import logsumexp
 
 from mclab._ridge import LogDensity, Span
-from mclab._special import Floats
+from mclab._validate import Array, real_array
 
 SIZES = (201, 401, 801, 1601)  # points on each axis, tried in turn
 TOLERANCE = 1e-6  # the share of the mass that may be in doubt
@@ -24,6 +24,8 @@ class Grid:
     ----------
     axes : two 1-D arrays
         The grid's lines. They are **not evenly spaced**: they crowd where the detail is.
+    widths : two 1-D arrays
+        The length that each line stands for.
     log_density : ndarray, shape (len(axes[0]), len(axes[1]))
         The normalised log density. Transpose it for Matplotlib's ``contour``.
     mass : ndarray, same shape
@@ -45,18 +47,19 @@ class Grid:
     0.001147
     """
 
-    axes: tuple[Floats, Floats]
-    log_density: Floats
-    mass: Floats
+    axes: tuple[Array, Array]
+    widths: tuple[Array, Array]
+    log_density: Array
+    mass: Array
     log_evidence: float
 
     @property
-    def mean(self) -> Floats:
+    def mean(self) -> Array:
         """The mean of each coordinate."""
         return np.array([self._mass_on(axis) @ self.axes[axis] for axis in (0, 1)])
 
     @property
-    def sd(self) -> Floats:
+    def sd(self) -> Array:
         """The standard deviation of each coordinate."""
         mean = self.mean
         variance = [self._mass_on(axis) @ (self.axes[axis] - mean[axis]) ** 2 for axis in (0, 1)]
@@ -72,14 +75,13 @@ class Grid:
 
         return padded(0), padded(1)
 
-    def marginal(self, axis: int) -> Floats:
+    def marginal(self, axis: int) -> Array:
         """Return the density of one coordinate, at the points ``axes[axis]``."""
-        mass = self._mass_on(axis)
-        return mass / _cell_sizes(self.axes[axis])
+        return self._mass_on(axis) / self.widths[axis]
 
     def quantile(self, q: ArrayLike, axis: int) -> Any:
         """Return quantiles of one coordinate: a float for one q, an array for several."""
-        levels = np.asarray(q, dtype=np.float64)
+        levels = real_array(q, "q")
         if not np.all((levels >= 0) & (levels <= 1)):
             raise ValueError(f"q must lie between 0 and 1, but it is {q}.")
         density, x = self.marginal(axis), self.axes[axis]
@@ -88,7 +90,7 @@ class Grid:
         found = np.interp(levels, cdf / cdf[-1], fine)
         return float(found) if levels.ndim == 0 else found
 
-    def expect(self, h: Callable[[Floats], ArrayLike]) -> float:
+    def expect(self, h: Callable[[Array], ArrayLike]) -> float:
         """Return the posterior mean of h, which maps points of shape (m, 2) to m numbers.
 
         The sum is very accurate for a smooth h. For one that jumps, such as an indicator, it is
@@ -102,7 +104,7 @@ class Grid:
         """
         used = self.mass > 0
         points = np.stack(np.meshgrid(*self.axes, indexing="ij"), axis=-1)[used]
-        values = np.asarray(h(points), dtype=np.float64)
+        values = real_array(h(points), "The values of h")
         if values.shape != (len(points),):
             raise ValueError(
                 f"h must give one number a point, but for shape {points.shape} it gave shape "
@@ -119,10 +121,10 @@ class Grid:
             )
         return float(terms.sum())
 
-    def _mass_on(self, axis: int) -> Floats:
+    def _mass_on(self, axis: int) -> Array:
         if axis not in (0, 1):
             raise ValueError(f"axis must be 0 or 1, but it is {axis!r}.")
-        mass: Floats = self.mass.sum(axis=1 - axis)
+        mass: Array = self.mass.sum(axis=1 - axis)
         return mass
 
     def __repr__(self) -> str:
@@ -130,44 +132,42 @@ class Grid:
         return f"Grid: mean ({mean}), sd ({sd}), log evidence {self.log_evidence:.4f}"
 
 
-def sum_on_grid(logpdf: LogDensity, spans: tuple[Span, Span]) -> Grid:
-    """Sum a density over the spans, on finer grids until every other line may be dropped."""
+def sum_on_grid(logpdf: LogDensity, spans: tuple[Span, Span], round_off: float) -> Grid:
+    """Sum a density over the spans, on finer grids until every other line may be dropped.
+
+    ``round_off`` is the noise in ``logpdf`` itself, which no grid can remove.
+    """
     for size in SIZES:
-        axes = _axis(spans[0], size), _axis(spans[1], size)
-        values = logpdf(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1))
-        log_mass = values + np.log(np.outer(*map(_cell_sizes, axes)))
+        (x, dx), (y, dy) = _axis(spans[0], size), _axis(spans[1], size)
+        values = logpdf(np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1))
+        log_mass = values + np.log(np.outer(dx, dy))
         log_evidence = float(logsumexp(log_mass))
         mass = np.exp(log_mass - log_evidence)
         mass /= mass.sum()
-        # A huge log density has round-off of its own, which no grid can remove.
-        doubt = min(TOLERANCE + 1e-15 * abs(log_evidence), 1e-3)
-        if max(abs(2 * mass[::2].sum() - 1), abs(2 * mass[:, ::2].sum() - 1)) > doubt:
+        doubt = max(abs(2 * mass[::2].sum() - 1), abs(2 * mass[:, ::2].sum() - 1))
+        if doubt > TOLERANCE + round_off:
             continue
         if _share_on_edge(mass) > TOLERANCE / 100:
             raise ValueError("The grid cannot cover this posterior: there is mass at its edge.")
-        for array in (*axes, mass, log_density := values - log_evidence):
+        for array in (x, y, dx, dy, mass, log_density := values - log_evidence):
             array.flags.writeable = False
-        return Grid(axes, log_density, mass, log_evidence)
+        return Grid((x, y), (dx, dy), log_density, mass, log_evidence)
     raise ValueError(
         f"The grid cannot cover this posterior: with {SIZES[-1]} points a side, the sum still "
         "depends on the spacing."
     )
 
 
-def _axis(span: Span, size: int) -> Floats:
-    """Return points that are evenly spaced near the centre, and spread out far from it."""
-    ends = np.arcsinh((np.array([span.low, span.high]) - span.centre) / span.width)
-    points: Floats = span.centre + span.width * np.sinh(np.linspace(ends[0], ends[1], size))
-    return points
+def _axis(span: Span, size: int) -> tuple[Array, Array]:
+    """Return points that crowd near the centre, and the length that each stands for.
+
+    This is the substitution x = centre + width sinh u, with equal steps in u.
+    """
+    first, last = np.arcsinh((np.array([span.low, span.high]) - span.centre) / span.width)
+    u, step = np.linspace(first, last, size, retstep=True)
+    return span.centre + span.width * np.sinh(u), span.width * np.cosh(u) * step
 
 
-def _cell_sizes(axis: Floats) -> Floats:
-    """Return the length that each point stands for: the slope of position against index."""
-    index = np.arange(len(axis))
-    sizes: Floats = CubicSpline(index, axis)(index, nu=1)
-    return sizes
-
-
-def _share_on_edge(terms: Floats) -> float:
+def _share_on_edge(terms: Array) -> float:
     total = terms.sum()
     return float(1 - terms[1:-1, 1:-1].sum() / total) if total > 0 else 0.0

@@ -1,6 +1,7 @@
 """Read a table of events and trials from the user's own file."""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 from mclab.datasets import Counts
 from mclab.tables import _columns, _files, _numbers, _rows
 from mclab.tables._columns import Header, shown
-from mclab.tables._files import Row
+from mclab.tables._files import Cell, Row
 
 __all__ = ["load_counts"]
 
@@ -144,7 +145,7 @@ def _read_table(header: Header, label_name: str | None, thousands: str | None) -
     thousands = thousands or _numbers.thousands_mark(cells, header.sheet.delimiter)
     labels, events, trials = [], [], []
     for i, row in enumerate(rows, start=1):
-        name = str(i) if label is None else " ".join(str(row.cell(label)).split())
+        name = str(i) if label is None else _one_line(row.cell(label))
         where = f"Row {row.number}" + (f" ({shown(name)})" if name and label is not None else "")
         y, n = (_count(row, column, header.row, thousands, where) for column in columns)
         if y > n:
@@ -162,12 +163,16 @@ def _read_table(header: Header, label_name: str | None, thousands: str | None) -
     )
 
 
+def _one_line(cell: Cell) -> str:
+    return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(cell)).strip()
+
+
 def _count(row: Row, column: int, header: Row, thousands: str | None, where: str) -> int:
     cell = row.cell(column)
     try:
         return _numbers.to_count(cell, thousands)
     except ValueError as error:
-        value = "the count" if cell == "" else shown(cell)
+        value = "the count" if cell == "" else f"the count {shown(cell)}"
         raise ValueError(
             f"{where}, column {shown(header.cells[column])}: {value} {error}."
         ) from None
