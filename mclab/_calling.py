@@ -62,17 +62,21 @@ def integrand(h: Function, x: NDArray[Any]) -> NDArray[Any]:
     return values
 
 
-def probe(function: Function, x: Array) -> Array:
+def probe(function: Function, x: Array, splits: int = 3) -> Array:
     """Evaluate at points of our own choosing, where the function has every right to fail.
 
-    The points may be far out or outside its domain. A failure gives NaN, for "not known".
+    The points may be far out or outside its domain. A failure gives NaN, for "not known", and
+    the points are then tried in smaller groups, so that a few bad ones do not spoil the rest.
     """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return call(function, x, "The function").astype(float)
     except (ArithmeticError, AssertionError, LookupError, RuntimeError, TypeError, ValueError):
-        return np.full(len(x), np.nan)
+        if not splits or len(x) <= 1:
+            return np.full(len(x), np.nan)
+    groups = np.array_split(x, min(len(x), 8))
+    return np.concatenate([probe(function, group, splits - 1) for group in groups])
 
 
 def _how_to_vectorise(x: NDArray[Any]) -> str:

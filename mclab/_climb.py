@@ -19,12 +19,13 @@ _LEVEL = 1e-11  # differences in height below this are not worth another round
 
 
 def climb(
-    height: Height, starts: Array, axes: Array, steps: Array, *, rounds: int = 200
+    height: Height, starts: Array, axes: Array, steps: Array, *, rounds: int = 200, slants: int = 4
 ) -> tuple[Array, Array]:
     """Return the summits reached from `starts`, shape (k, d), and their heights.
 
     The rows of `axes` are the directions to try, each of a natural length. `steps` gives the
-    first step from each start, as a multiple of that length.
+    first step from each start, as a multiple of that length. Each round also tries `slants`
+    random directions.
     """
     x, steps = starts.copy(), steps.copy()
     top, behind = height(x), x.copy()
@@ -37,8 +38,8 @@ def climb(
                 break
             here, level, step = x[active], top[active], steps[active, None, None]
             # Slanting moves find the way along a ridge or an edge that no axis follows.
-            slants = rng.standard_normal((4 * (dim > 1), dim)) / np.sqrt(dim)
-            moves = step * np.vstack([axes, -axes, slants @ axes])
+            mixes = rng.standard_normal((slants * (dim > 1), dim)) / np.sqrt(dim)
+            moves = step * np.vstack([axes, -axes, mixes @ axes])
             new, new_level, around = _best(height, here, level, here[:, None] + moves)
 
             if dim > 1:

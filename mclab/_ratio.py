@@ -23,9 +23,13 @@ class Ratio:
         self.scale = np.maximum((high - low) / 2, g.discrete)
         self.horizon = 1e6 if g.discrete else 1e30  # in units of the scale
 
+    def rounded(self, x: Array) -> Array:
+        """The nearest point at which the laws are defined."""
+        return x.round() if self.g.discrete else x
+
     def logs(self, x: Array) -> tuple[Array, Array]:
         """Return log f and log g, with NaN where they cannot be had."""
-        x = (x.round() if self.g.discrete else x).reshape(-1, *self.g.shape)
+        x = self.rounded(x).reshape(-1, *self.g.shape)
         log_g = probe(self.g.logpdf, x)
         log_f = np.full(len(x), np.nan)
         for part in (log_g > -np.inf, log_g == -np.inf):  # the target may raise on the second

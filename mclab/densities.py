@@ -153,7 +153,7 @@ def uncovered(log_f: Function, log_g: Function, draws: NDArray[Any], *, discrete
     """
     x = draws[:: max(len(draws) // 1000, 1)].astype(float)
     rows = x.reshape(len(x), -1)
-    steps = np.geomspace(1e-3, 1, 12)[:, None]
+    steps = np.geomspace(1, 1e-3, 12)[:, None]
     trials = []
     for axis, column in enumerate(rows.T):
         with np.errstate(all="ignore"):
@@ -161,10 +161,10 @@ def uncovered(log_f: Function, log_g: Function, draws: NDArray[Any], *, discrete
         trials += [rows[column.argmin()] - steps * reach, rows[column.argmax()] + steps * reach]
     if rows.shape[1] == 1:
         trials.append(np.linspace(rows.min(axis=0), rows.max(axis=0), 101)[1:-1])
-    points: Array = np.vstack(trials).reshape(-1, *x.shape[1:])
+    points = np.vstack(trials).reshape(-1, *x.shape[1:])
     points = points.round() if discrete else points
     points = points[probe(log_g, points) == -np.inf]
     if len(points):
         at = partial(probe, log_f)
         points = points[at(points) > np.fmax.reduce(at(x)) + np.log(1e-3)]
-    return points
+    return np.asarray(points)

@@ -91,22 +91,28 @@ def search(
     _refuse_flat_proposal(ratio)
     x = ratio.survey() if hint is None else np.vstack([ratio.survey(), np.ravel(hint)])
     heights = _surveyed_heights(ratio, x)
-
-    starts = ratio.starts(x, heights)
-    steps = np.maximum(ratio.radius(starts), 1) * (0.002 if g.dim == 1 else 0.1)
-    steps = np.maximum(steps, g.discrete / ratio.scale.min())
-    summits, heights = climb(ratio.height, starts, ratio.axes(), steps)
-    # Of summits that are equally high, name the nearest.
-    tied = summits[heights >= heights.max() - 1e-10]
-    best = tied[[ratio.radius(tied).argmin()]]
-    if g.dim > 1:  # the edges of a support usually follow the coordinates
-        best, _ = climb(ratio.height, best, np.diag(ratio.scale), np.array([0.1]))
-
-    top = best[0].round() if g.discrete else best[0]
-    log_M = float(ratio.value_and_doubt(*ratio.logs(best))[0][0])
-    _refuse_endless_slope(ratio, top)
+    top = _highest_summit(ratio, ratio.starts(x, heights))
+    log_M = float(ratio.value_and_doubt(*ratio.logs(top[None]))[0][0])
+    if _still_rising(ratio, top):
+        raise _growth_in_tail(ratio, np.vstack([x, top]), np.append(heights, log_M))
     _refuse_pole(ratio, top, log_M)
     return Bound(log_M, top if g.shape else float(top[0]))
+
+
+def _highest_summit(ratio: Ratio, starts: Array) -> Array:
+    steps = np.maximum(ratio.radius(starts), 1) * (0.002 if ratio.g.dim == 1 else 0.1)
+    steps = np.maximum(steps, ratio.g.discrete / ratio.scale.min())
+    summits, heights = climb(ratio.height, starts, ratio.axes(), steps)
+    tied = summits[heights >= heights.max() - 1e-10]
+    top: Array = tied[ratio.radius(tied).argmin()]  # of equal summits, name the nearest
+    # A climb can stall on the edge of a support, where few directions lead up. Try many more.
+    axes = np.diag(ratio.scale)
+    if ratio.g.dim > 1 and ratio.height(top + 1e-6 * np.vstack([axes, -axes])).min() == -np.inf:
+        for step in (0.1, 0.03, 0.01, 0.003):
+            top = climb(ratio.height, top[None], axes, np.array([step]), rounds=50, slants=500)[0][
+                0
+            ]
+    return ratio.rounded(top)
 
 
 def _refuse_flat_proposal(ratio: Ratio) -> None:
@@ -135,10 +141,11 @@ def _surveyed_heights(ratio: Ratio, x: Array) -> Array:
         if len(bare) and not ratio.g.discrete:
             bare = bare[ratio.logs(bare + side * 1e-9 * ratio.scale)[1] == -np.inf]
     if len(bare):
-        nearest = bare[ratio.radius(bare).argmin()]
+        radius = ratio.radius(bare)
+        example = bare[np.abs(radius - radius.min() - 0.2).argmin()]  # a little past the edge
         raise EnvelopeError(
             "No finite M exists: the ratio f/g is infinite at x = "
-            f"{point(nearest.round() if ratio.g.discrete else nearest)}, where the target is "
+            f"{point(ratio.rounded(example))}, where the target is "
             f"positive and the proposal is zero.{rate} Choose a proposal that covers the support "
             "of the target. If you mean to cut the target off, make its log density -inf there."
         )
@@ -150,30 +157,27 @@ def _surveyed_heights(ratio: Ratio, x: Array) -> Array:
     return np.where(ratio.radius(x) <= ratio.horizon, value - doubt, -np.inf)
 
 
-def _refuse_endless_slope(ratio: Ratio, top: Array) -> None:
-    """Look along the ray from the centre through `top`: is the ratio still rising?"""
-    ray = ratio.centre + np.array([[0.5], [1], [2]]) * (top - ratio.centre)
-    log_f, log_g = ratio.logs(ray)
+def _still_rising(ratio: Ratio, top: Array) -> bool:
+    """Look along the ray from the centre through `top`: does the slope go on?"""
+    log_f, log_g = ratio.logs(ratio.centre + np.array([[0.5], [1], [2]]) * (top - ratio.centre))
     (before, here, beyond), doubt = ratio.value_and_doubt(log_f, log_g)
-    if not np.isfinite(here):
-        return
-    rising = beyond > here + _RISE + doubt[1:].sum() / 8
+    if beyond > here + _RISE + doubt[1:].sum() / 8:
+        return True
     # A slope can also end just because one of the densities underflows.
-    faint = log_f[1] < ratio.peak_f - NEGLIGIBLE * 0.9 or log_g[1] < ratio.peak_g - NEGLIGIBLE * 0.9
-    if not (rising or (faint and beyond == -np.inf and here > before + _RISE)):
-        return
-    # Quote the first place on the ray that is clearly above what the draws have seen.
-    ray = ratio.centre + np.geomspace(1 / max(ratio.radius(top), 1), 1, 200)[:, None] * (
-        top - ratio.centre
-    )
-    heights = ratio.height(ray)
-    first = min(np.argmax(np.append(heights, np.inf) > ratio.height(ratio.draws).max() + 1), 190)
-    near, far = first, min(first + 9, 199)
-    raise EnvelopeError(
-        f"No finite M exists: the ratio f/g grows without limit in the tail. Its log is "
-        f"{heights[near]:.5g} at x = {point(ray[near])} and {heights[far]:.5g} at x = "
-        f"{point(ray[far])}, and still rising. Choose a proposal with heavier tails than the "
-        "target's, such as a Student t with few degrees of freedom."
+    faint = max(ratio.peak_f - log_f[1], ratio.peak_g - log_g[1]) > 0.9 * NEGLIGIBLE
+    return bool(faint and beyond == -np.inf and np.inf > here > before + _RISE)
+
+
+def _growth_in_tail(ratio: Ratio, x: Array, heights: Array) -> EnvelopeError:
+    """Quote the nearest points at which the ratio is well above anything that the draws showed."""
+    usual, radius = ratio.height(ratio.draws).max(), ratio.radius(x)
+    levels = np.minimum(usual + np.array([[2], [20]]), heights.max())
+    nearest = dict.fromkeys(np.where(heights >= levels, radius, np.inf).argmin(axis=1))
+    places = [f"{heights[i]:.5g} at x = {point(ratio.rounded(x[i]))}" for i in nearest]
+    return EnvelopeError(
+        "No finite M exists: the ratio f/g grows without limit in the tail. Its log is "
+        f"{' and '.join(places)}, and goes on rising. Choose a proposal with heavier tails than "
+        "the target's, such as a Student t with few degrees of freedom."
     )
 
 

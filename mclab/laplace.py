@@ -122,12 +122,13 @@ def _units(height: Height, x: Array) -> Array:
     """Return axes along the coordinates, each about long enough to change the height by 1."""
     lengths = 4.0 ** np.arange(-80, 81)
     level, units = height(x[None])[0], []
+    enough = max(1, 1e-9 * abs(level))  # far from the mode, a change of 1 is lost in round-off
     for axis in np.eye(len(x)):
         with np.errstate(invalid="ignore"):
             change = np.abs(height(x + np.outer([*lengths, *-lengths], axis)) - level)
         # The gentler side sets the unit, unless it is level for ever: the other may be a cliff.
-        sides = [np.argmax(~(side < 1)) for side in change.reshape(2, -1)]
-        units.append(lengths[max(sides)] / 2 if max(sides) else max(abs(x @ axis), 1))
+        first = int(np.argmax(~(change.reshape(2, -1) < enough), axis=1).max())
+        units.append(lengths[first] / 2 if first else max(abs(float(x @ axis)), 1))
     return np.diag(units)
 
 
