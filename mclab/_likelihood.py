@@ -21,7 +21,8 @@ from mclab._validate import Array
 
 BLOCK = 8192  # numbers worked on at once: the temporary arrays stay in the processor's cache
 LOW, HIGH = -40, 60  # the tables cover this range of log x
-STEPS = 128  # table entries for each unit of log x
+STEPS = 32  # table entries for each unit of log x
+DEGREE = 5  # of the polynomial in each entry: enough for an error below round-off
 
 
 def blocks(points: int, rows: int = 1) -> Iterator[slice]:
@@ -41,17 +42,19 @@ class ExcessTable:
         spline = make_interp_spline(knots, np.concatenate(exact), k=7)
         # The spline is accurate to round-off, but slow. Keep its Taylor series at many points.
         entries = np.arange(LOW * STEPS, HIGH * STEPS + 1) / STEPS
-        self._taylor = [spline(entries, nu=j) / (factorial(j) * STEPS**j) for j in (4, 3, 2, 1, 0)]
+        terms = [spline(entries, nu=j) / (factorial(j) * STEPS**j) for j in range(DEGREE + 1)]
+        self._taylor = np.stack(terms, axis=1)
 
     def __call__(self, log_x: Array) -> Array:
         offset = log_x * STEPS
         nearest = np.rint(offset)
         offset -= nearest
         entry = nearest.astype(np.intp) - LOW * STEPS
-        value: Array = self._taylor[0].take(entry, mode="clip")
-        for coefficient in self._taylor[1:]:  # Horner's rule
+        coefficients = self._taylor.take(entry, axis=0).T
+        value: Array = coefficients[DEGREE].copy()
+        for j in reversed(range(DEGREE)):  # Horner's rule
             value *= offset
-            value += coefficient.take(entry, mode="clip")
+            value += coefficients[j]
         return value
 
 

@@ -83,7 +83,7 @@ class Grid:
         """Return quantiles of one coordinate: a float for one q, an array for several."""
         levels = real_array(q, "q")
         if not np.all((levels >= 0) & (levels <= 1)):
-            raise ValueError(f"q must lie between 0 and 1, but it is {q}.")
+            raise ValueError(f"q must lie between 0 and 1, but it is {levels}.")
         density, x = self.marginal(axis), self.axes[axis]
         fine = np.interp(np.arange(0, len(x) - 1, 1 / 64), np.arange(len(x)), x)
         cdf = np.maximum.accumulate(CubicSpline(x, density).antiderivative()(fine))
