@@ -16,7 +16,8 @@ def generalized_inverse(cdf: Callable[[Array], ArrayLike], u: ArrayLike) -> Any:
     """Return F⁻(u) = inf{x : F(x) ≥ u}, for any CDF, jumps and flat stretches included.
 
     The answer is the smallest double at which ``cdf`` reaches u. So it is exact at a jump, and
-    equally good in any units.
+    equally good in any units. A jump that round-off inside ``cdf`` has moved to just below a whole
+    number is put back on it.
 
     Parameters
     ----------
@@ -42,7 +43,7 @@ def generalized_inverse(cdf: Callable[[Array], ArrayLike], u: ArrayLike) -> Any:
     """
     if not callable(cdf):
         raise TypeError("cdf must be a function. For a SciPy distribution, pass its .cdf method.")
-    given = _uniforms(u, "u")
+    cdf, given = _as_steps(cdf), _uniforms(u, "u")
     if given.size == 0:
         return given.copy()
     levels = np.where(given == 0, SMALLEST_U, given).ravel()
@@ -65,8 +66,7 @@ def generalized_inverse(cdf: Callable[[Array], ArrayLike], u: ArrayLike) -> Any:
         high, f_high = np.where(reached, middle, high), np.where(reached, value, f_high)
         low, f_low = np.where(reached, low, middle), np.where(reached, f_low, value)
 
-    found = _double(high).reshape(given.shape)
-    found = np.where((found < 0) & (found > -1e-307), 0.0, found)  # x / scale underflowed to 0
+    found = _onto_whole_numbers(_double(high), jumps=f_high - f_low > 1e-12).reshape(given.shape)
     return float(found) if given.ndim == 0 else found
 
 
@@ -106,6 +106,27 @@ def _uniforms(u: ArrayLike, name: str) -> Array:
     if not inside.all():
         raise ValueError(f"{name} must lie between 0 and 1, but it holds {values[~inside][0]}.")
     return values
+
+
+def _as_steps(cdf: Callable[[Array], ArrayLike]) -> Callable[[Array], ArrayLike]:
+    """Between whole numbers, some of SciPy's discrete CDFs give NaN or interpolate."""
+    law = getattr(cdf, "__self__", None)
+    family = getattr(law, "dist", law)
+    discrete = {"rv_discrete", "DiscreteDistribution"} & {k.__name__ for k in type(family).__mro__}
+    if law is None or not discrete or hasattr(family, "xk"):  # xk: any values, listed by the user
+        return cdf
+    first = float(law.support()[0])
+    return (lambda x: cdf(np.floor(x))) if first.is_integer() else cdf
+
+
+def _onto_whole_numbers(x: Array, jumps: NDArray[np.bool_]) -> Array:
+    """Undo round-off inside the CDF: floor(x + 1) jumps at 1.9999999999999998, but means 2."""
+    whole = np.ceil(x) + 0.0  # adding zero turns -0.0 into 0.0
+    gap = whole - x
+    # Just below 0 there may be a real atom, in tiny units. Round-off leaves a power of two.
+    power_of_two = np.abs(np.abs(np.frexp(gap)[0] - 0.75) - 0.25) < 1e-15
+    round_off = (whole != 0) | (power_of_two & (gap > 2.0**-55)) | (gap < 1e-307)
+    return np.where(jumps & round_off & (gap < 1e-13), whole, x)
 
 
 def _bracket(cdf: Callable[[Array], ArrayLike], least: float, most: float) -> tuple[Array, Array]:

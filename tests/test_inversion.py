@@ -56,6 +56,9 @@ def test_the_answer_is_the_smallest_point_that_reaches_u(u):
         stats.beta(0.1, 3),
         stats.expon(1e9),
         stats.poisson(4),
+        stats.poisson(4, loc=-2.5),
+        stats.hypergeom(20, 7, 12),
+        stats.yulesimon(2),
         stats.binom(1000, 0.3),
     ],
 )
@@ -87,6 +90,22 @@ def test_a_cdf_that_misses_one_by_round_off():
 
 def test_a_jump_at_zero_survives_rescaling():
     assert repr(generalized_inverse(lambda x: 1.0 * (x / 1e6 >= 0), 0.5)) == "0.0"
+
+
+def test_round_off_inside_the_cdf_does_not_move_a_jump():
+    u = (np.arange(6) + 0.5) / 6
+    for shift in (1, 3, 100):
+        found = generalized_inverse(
+            lambda x, s=shift: np.clip(np.floor(x + s) - s + 1, 0, 6) / 6, u
+        )
+        assert found.tolist() == [0, 1, 2, 3, 4, 5]
+    charges = [-1e-15, -1.6e-19, 1e-200]
+    assert generalized_inverse(steps(charges, [0.3, 0.3, 0.4]), u[::2]).tolist() == charges
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs a newer SciPy")
+def test_the_newer_kind_of_discrete_law():
+    assert generalized_inverse(stats.Binomial(n=10, p=0.5).cdf, [0.3, 0.5]).tolist() == [4, 5]
 
 
 def test_no_uniforms_give_no_draws():

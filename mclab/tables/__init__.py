@@ -113,9 +113,10 @@ def _text_header(text: str, wanted: dict[str, str | None]) -> Header:
         if delimiter in text or delimiter == ",":
             sheet = _files.split_text(text, delimiter)
             if header := _columns.find_header(sheet, wanted):
-                # A title such as "Deaths; population" is no header: nothing under it is cut.
+                # A title such as "Deaths; population" is no header: no counts lie under it.
                 under = sheet.rows[header.position + 1 :]
-                if not under or any(len(row.cells) > 1 for row in under):
+                cut = (row.cells for row in under if len(row.cells) > 1)
+                if len(under) < 2 or any(any(map(_numbers.is_number, cells)) for cells in cut):
                     break
             tried.append(replace(sheet, rows=sheet.rows[:10]))
     else:

@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from mclab.tables._files import Cell, Row, Sheet
+from mclab.tables._numbers import is_number
 
 USUAL_NAMES = {
     "events": ("y", "events", "event", "deaths", "death", "successes", "success", "cases", "hits"),
@@ -43,7 +44,11 @@ class Header:
 
 
 def find_header(sheet: Sheet, wanted: dict[str, str | None]) -> Header | None:
-    """Return the first row that names a column of events and another of trials."""
+    """Return the row that names a column of events and another of trials.
+
+    A title may name them too, so it is the last such row before any numbers.
+    """
+    header = None
     for position, row in enumerate(sheet.rows[: MAX_TITLE_ROWS + 1]):
         chosen = {role: named(row, name) for role, name in wanted.items() if name is not None}
         taken = [column for columns in chosen.values() for column in columns]
@@ -52,8 +57,10 @@ def find_header(sheet: Sheet, wanted: dict[str, str | None]) -> Header | None:
             for role, names in USUAL_NAMES.items()
         }
         if all(found.values()):
-            return Header(sheet, position, found)
-    return None
+            header = Header(sheet, position, found)
+        elif header and any(map(is_number, row.cells)):
+            break
+    return header
 
 
 def no_header(sheets: list[Sheet], wanted: dict[str, str | None]) -> ValueError:
