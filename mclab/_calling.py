@@ -20,8 +20,11 @@ _SCALAR_CODE = (
 )
 
 
-def call(function: Function, x: NDArray[Any], name: str) -> NDArray[Any]:
-    """Return ``function(x)`` with shape (n,), as doubles or booleans. `x` is left as it was."""
+def call(function: Function, x: NDArray[Any], name: str, *, copy: bool = True) -> NDArray[Any]:
+    """Return ``function(x)`` with shape (n,), as doubles or booleans.
+
+    The function gets a copy, which it may overwrite, unless the caller has no more use for `x`.
+    """
     if not callable(function):
         raise TypeError(f"{name} must be a function, such as lambda x: x**2.")
     if x.ndim == 2 and len(x) == x.shape[1] > 1:
@@ -29,7 +32,7 @@ def call(function: Function, x: NDArray[Any], name: str) -> NDArray[Any]:
         return call(function, np.vstack([x, x[:1]]), name)[:-1]
     try:
         with np.errstate(all="ignore"):  # np.where(x > 0, np.log(x), ...) is correct code
-            result = function(x.astype(float))
+            result = function(x.astype(float, copy=copy or not x.flags.writeable))
     except (TypeError, ValueError) as error:
         if not any(sign in str(error) for sign in _SCALAR_CODE):
             raise
@@ -37,20 +40,20 @@ def call(function: Function, x: NDArray[Any], name: str) -> NDArray[Any]:
         raise kind(f"{name} is not vectorised ({error}). {_how_to_vectorise(x)}") from error
     if result is None:
         raise TypeError(f"{name} returned None. Is its return statement missing?")
-    values = real_array(result, f"The values of {name}")
+    is_event = getattr(result, "dtype", None) == np.dtype(bool) and not np.ma.is_masked(result)
+    values = np.asarray(result) if is_event else real_array(result, f"The values of {name}")
     if values.shape not in ((len(x),), (len(x), 1)) and not values.size == len(x) == 1:
         got = "a single number" if values.ndim == 0 else f"shape {values.shape}"
         raise ValueError(
             f"{name} must be vectorised, giving one number for each draw, but for draws of shape "
             f"{x.shape} it gave {got}. {_how_to_vectorise(x)}"
         )
-    is_event = np.asarray(result).dtype == bool
-    return (values.astype(bool) if is_event else values).reshape(len(x))
+    return values.reshape(len(x))
 
 
-def integrand(h: Function, x: NDArray[Any]) -> NDArray[Any]:
+def integrand(h: Function, x: NDArray[Any], *, copy: bool = True) -> NDArray[Any]:
     """Return ``h(x)``, every value of which must be finite."""
-    values = call(h, x, "h")
+    values = call(h, x, "h", copy=copy)
     finite = np.isfinite(values)
     if not finite.all():
         first = np.argmin(finite)

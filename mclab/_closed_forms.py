@@ -1,4 +1,4 @@
-"""The five laws that the course uses most, straight from NumPy.
+"""The laws that the course uses most, straight from NumPy.
 
 SciPy's general machinery spends several times longer on checking arguments than these formulas
 take. Each entry is the standard law, with location 0 and scale 1; tests compare them with SciPy.
@@ -22,6 +22,17 @@ def _log_t(z: Array, df: float) -> Array:
     return np.asarray(log_constant - (df + 1) / 2 * np.log1p(z * z / df))
 
 
+def _log_gamma(z: Array, a: float) -> Array:
+    power = (a - 1) * np.log(z) if a != 1 else 0  # 0 * log(0) would be NaN
+    return np.where((z < 0) | (z == np.inf), -np.inf, power - z - math.lgamma(a))
+
+
+def _log_beta(z: Array, a: float, b: float) -> Array:
+    left = (a - 1) * np.log(z) if a != 1 else 0 * z
+    right = (b - 1) * np.log1p(-z) if b != 1 else 0
+    return np.where((z < 0) | (z > 1), -np.inf, left + right - special.betaln(a, b))
+
+
 _STANDARD: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {
     type(stats.norm): (
         np.random.Generator.standard_normal,
@@ -40,6 +51,8 @@ _STANDARD: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {
         lambda z: -math.log(math.pi) - np.log1p(z * z),
     ),
     type(stats.t): (np.random.Generator.standard_t, _log_t),
+    type(stats.gamma): (np.random.Generator.standard_gamma, _log_gamma),
+    type(stats.beta): (np.random.Generator.beta, _log_beta),
 }
 
 
@@ -48,7 +61,7 @@ def closed_form(frozen: Any) -> tuple[Draw, LogPdf] | None:
     family = getattr(frozen, "dist", None)
     if family is None or type(family) not in _STANDARD:
         return None
-    names = [*([family.shapes] if family.shapes else []), "loc", "scale"]
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
     if any(np.ndim(value) or not np.isfinite(value) for value in given.values()):
         return None

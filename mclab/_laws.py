@@ -43,7 +43,9 @@ class Proposal:
         x = np.asarray(self._draw(n, rng))
         if x.size != n * self.dim:
             raise ValueError(f"Asked for {n:,} draws, {self.name} gave shape {x.shape}.")
-        return draws_array(x.reshape(n, *self.shape), f"The draws from {self.name}")
+        if x.shape != (n, *self.shape):  # SciPy squeezes away axes of length 1
+            x = x.reshape(n, *self.shape)
+        return draws_array(x, f"The draws from {self.name}")
 
     def logpdf(self, x: ArrayLike) -> Array:
         """Return the log density (or log probability) of each draw, with shape (n,)."""
@@ -141,7 +143,7 @@ def _univariate(dist: Any, name: str) -> Proposal:
 
 def _general(dist: Any, name: str) -> Proposal:
     def draw(n: int, rng: np.random.Generator) -> Any:
-        return dist.rvs(size=n, random_state=rng)
+        return np.array(dist.rvs(size=n, random_state=rng))  # a copy: we may overwrite it
 
     trial = np.shape(draw(2, np.random.default_rng(0)))
     if len(trial) not in (1, 2) or trial[0] != 2:
@@ -155,7 +157,8 @@ def _general(dist: Any, name: str) -> Proposal:
         method = partial(_dirichlet_logpdf, dist)
     elif method is not None and not is_scipy(dist):
         method = partial(call, method, name=f"The logpdf of {name}")
-    return Proposal(name, shape, bool(discrete), draw, method, getattr(dist, "edges", ()))
+    edges = tuple(getattr(dist, "_edges", ()))  # a Mixture knows those of its components
+    return Proposal(name, shape, bool(discrete), draw, method, edges)
 
 
 def _dirichlet_logpdf(dist: Any, x: Array) -> Array:

@@ -153,7 +153,7 @@ def uncovered(log_f: Function, log_g: Function, draws: NDArray[Any], *, discrete
     """
     x = draws[:: max(len(draws) // 1000, 1)].astype(float)
     rows = x.reshape(len(x), -1)
-    steps = np.geomspace(1, 1e-3, 12)[:, None]
+    steps = np.geomspace(1, 1e-3, 12 if rows.shape[1] <= 20 else 1)[:, None]
     trials = []
     for axis, column in enumerate(rows.T):
         with np.errstate(all="ignore"):

@@ -32,7 +32,16 @@ def effective_number(sizes: Array) -> float:
     >>> effective_number(np.array([5.0, 5.0, 0.0]))
     2.0
     """
-    return float(sizes.sum() ** 2 / (sizes @ sizes))
+    total = float(sizes.sum())
+    if not 1e-100 < total < 1e100:  # the squares would underflow or overflow
+        return effective_number(sizes / sizes.max()) if total else 0.0
+    return total**2 / float(sizes @ sizes)
+
+
+def safe_unit(values: Array) -> float:
+    """Return 1, or the size of the values if their squares might overflow or underflow."""
+    largest = max(float(values.max()), -float(values.min()))
+    return 1.0 if largest == 0 or 1e-50 < largest < 1e50 else largest
 
 
 def average(terms: NDArray[Any]) -> Estimate:
@@ -45,8 +54,7 @@ def average(terms: NDArray[Any]) -> Estimate:
     """
     n = len(terms)
     y = terms.astype(float, copy=False)
-    largest = max(float(y.max()), -float(y.min()))
-    unit = 1.0 if largest == 0 or 1e-50 < largest < 1e50 else largest  # keeps fourth powers finite
+    unit = safe_unit(y)
     y = y if unit == 1 else y / unit
     mean = float(y.mean())
     squares = y - mean
@@ -69,7 +77,7 @@ def too_few(n: int) -> tuple[str, ...]:
 
 def no_variation(h: NDArray[Any]) -> tuple[str, ...]:
     """Caution against an error of zero that only means that a rare event has not happened yet."""
-    if not h.any():
+    if h[0] == 0 and not h.any():
         return (
             "There were no hits: every term is zero. That shows that the answer is small, not that "
             "it is 0. Use more draws, or a proposal that goes where h is not zero.",
@@ -84,7 +92,7 @@ def no_variation(h: NDArray[Any]) -> tuple[str, ...]:
 
 def dominated(terms: Array, squares: Array) -> tuple[str, ...]:
     """Caution if a few terms make most of the variance (`squares` are their shares of it)."""
-    if not squares.any() or effective_number(squares / squares.max()) >= WELL_SHARED:
+    if not 0 < effective_number(squares) < WELL_SHARED:
         return ()
     sizes = np.abs(terms - np.median(terms))
     sizes /= sizes.max()
@@ -109,16 +117,22 @@ def weight_cautions(weights: Array, k: Callable[[], float]) -> tuple[str, ...]:
             f"{n:,}. The draws come from a law too unlike the target.",
         )
     # Bounded weights can give a large k by chance. It matters only if the tail rules the variance.
-    squares = (weights * n - 1) ** 2
-    if squares.max() < 1e-16 or effective_number(squares) >= WELL_SHARED:
+    squares = weights - 1 / n
+    squares *= squares
+    if squares.max() * n**2 < 1e-16 or effective_number(squares) >= WELL_SHARED:
         return ()
     return _heavy_tail("The weights", k(), n)
 
 
 def _heavy_tail(what: str, k: float, n: int) -> tuple[str, ...]:
-    if not k > pareto_threshold(n):
-        return ()
-    return (
-        f"{what} have a heavy tail (Pareto k = {k:.2f}, above {pareto_threshold(n):.2f}). Their "
-        "variance may be infinite, and the real error far larger than the one shown.",
-    )
+    if k > pareto_threshold(n):
+        return (
+            f"{what} have a heavy tail (Pareto k = {k:.2f}, above {pareto_threshold(n):.2f}). "
+            "Neither the estimate nor its error can be trusted.",
+        )
+    if k > 0.5:
+        return (
+            f"{what} may have infinite variance (Pareto k = {k:.2f}, above 0.5), so the real "
+            "error may be well above the one shown.",
+        )
+    return ()

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mclab import resampling
+from mclab._laws import in_blocks
 from mclab._text import point
 from mclab._validate import Seed, count, draws_array
 from mclab.densities import log_density, log_ratio, target_and_proposal, uncovered
@@ -38,7 +39,8 @@ def importance_sample(target: Any, proposal: Any, n: int, *, rng: Seed = None) -
     """
     log_f, g = target_and_proposal(target, proposal)
     x = g.draw(count(n, "n"), np.random.default_rng(rng))
-    log_weights = log_ratio(log_f(x), g.logpdf(x), x)
+    log_weights = in_blocks(lambda x: log_ratio(log_f(x), g.logpdf(x), x), x)
+    x.flags.writeable = log_weights.flags.writeable = False  # spares the WeightedSample a copy
     missed = uncovered(log_f.unchecked, g.logpdf, x, discrete=g.discrete)
     return WeightedSample(x, log_weights, _uncovered=missed)
 

@@ -79,7 +79,7 @@ def integrate(h: Function, bounds: ArrayLike, n: int, *, rng: Seed = None) -> Es
     x = np.random.default_rng(rng).random((n, *np.shape(low)))
     x *= widths
     x += low
-    mean = average(integrand(h, x))
+    mean = average(integrand(h, x, copy=False))
     if mean.value and not 1e-307 < abs(volume * mean.value) < np.inf:
         raise ValueError("The integral is too large or too small to hold. Rescale h.")
     return replace(mean, value=volume * mean.value, se=abs(volume) * mean.se)

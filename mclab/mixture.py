@@ -49,7 +49,7 @@ class Mixture:
         self._shape = laws[0].shape
         self.dim = laws[0].dim
         self.discrete = laws[0].discrete
-        self.edges = tuple(edge for law in laws for edge in law.edges)
+        self._edges = tuple(edge for law in laws for edge in law.edges)
 
     def rvs(self, size: int = 1, random_state: Seed = None) -> Array:
         """Return `size` independent draws, with shape (size,) or (size, d)."""

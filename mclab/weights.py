@@ -55,7 +55,7 @@ class WeightedSample:
         logs = log_weights_array(self.log_weights)
         if len(samples) != len(logs):
             raise ValueError(f"There are {len(samples):,} samples but {len(logs):,} log weights.")
-        if np.isnan(samples).any():
+        if np.isnan(samples.max()):
             raise ValueError("samples contains NaN.")
         object.__setattr__(self, "samples", _frozen(samples))
         object.__setattr__(self, "log_weights", _frozen(logs))
@@ -121,7 +121,10 @@ class WeightedSample:
             false, divide by n: unbiased, and the choice for rare events, but it estimates the
             integral of h times the target *as given*, so that must be a normalised density.
         """
-        return self._self_normalised(h) if normalize else self._unbiased(h)
+        estimate = self._self_normalised(h) if normalize else self._unbiased(h)
+        if self._raw:
+            return replace(estimate, cautions=self._raw.expect(h, normalize).cautions)
+        return estimate
 
     def rne(self, h: Function) -> float:
         """Return Geweke's relative numerical efficiency for the mean of h.
@@ -141,7 +144,7 @@ class WeightedSample:
         levels = real_array(q, "q")
         if not np.all((levels >= 0) & (levels <= 1)):
             raise ValueError(f"q must be between 0 and 1, not {point(levels)}.")
-        x, w = self._where(self.weights > 0, self.weights)
+        x, w = self._above(0, self.weights)
         columns = []
         for column in x.reshape(len(x), -1).T:
             order = np.argsort(column)
@@ -168,16 +171,18 @@ class WeightedSample:
             line += f", Pareto k {self.pareto_k:.2f}"
         return with_cautions(line, self.cautions)
 
-    def _where(self, keep: NDArray[np.bool_], values: Array) -> tuple[NDArray[Any], Array]:
-        return (self.samples, values) if keep.all() else (self.samples[keep], values[keep])
+    def _above(self, floor: float, values: Array) -> tuple[NDArray[Any], Array]:
+        """Return the samples and the values, leaving out those whose value is down to `floor`."""
+        if values.min() > floor:
+            return self.samples, values
+        return self.samples[values > floor], values[values > floor]
 
     def _centred(self, h: Function) -> tuple[NDArray[Any], Array, Array, float]:
         """Return h, the weights, and h minus its weighted mean in units of the last item."""
-        x, w = self._where(self.weights > 0, self.weights)
+        x, w = self._above(0, self.weights)
         values = integrand(h, x)
         deviations = np.subtract(values, values[w.argmax()], dtype=float)  # exact for a constant
-        largest = max(float(deviations.max()), -float(deviations.min()))
-        unit = 1.0 if largest == 0 or 1e-50 < largest < 1e50 else largest
+        unit = diagnostics.safe_unit(deviations)
         if unit != 1:
             deviations /= unit
         deviations -= w @ deviations
@@ -200,13 +205,17 @@ class WeightedSample:
         return Estimate(value, se, len(self), cautions)
 
     def _unbiased(self, h: Function) -> Estimate:
-        x, logs = self._where(self.log_weights > -np.inf, self.log_weights)
+        x, logs = self._above(-np.inf, self.log_weights)
         values = integrand(h, x)
         # The largest weight that counts sets the unit. Those where h is zero may be far larger.
-        shift = float(np.where(values != 0, logs, -np.inf).max()) if values.any() else 0.0
-        terms = np.zeros(len(self))
+        terms = np.where(values != 0, logs, -np.inf)
+        shift = float(terms.max()) if values.any() else 0.0
         with np.errstate(under="ignore"):
-            terms[: len(x)] = values * np.exp(np.minimum(logs - shift, 0))
+            np.minimum(np.subtract(logs, shift, out=terms), 0, out=terms)
+            np.exp(terms, out=terms)
+            terms *= values
+        if len(x) < len(self):
+            terms = np.append(terms, np.zeros(len(self) - len(x)))
         mean = diagnostics.average(terms)
         size = max(abs(mean.value), mean.se if len(self) > 1 else 0)
         if size and not -708 < shift + math.log(size) < 709:
@@ -215,7 +224,7 @@ class WeightedSample:
                 "a float cannot hold. If the target is not normalised, use normalize=True, and "
                 "log_evidence for its constant."
             )
-        cautions = mean.cautions or (self._raw._unbiased(h).cautions if self._raw else ())
+        cautions = mean.cautions
         if len(self._uncovered):
             cautions += _never_drawn(self._uncovered[np.abs(probe(h, self._uncovered)) > 0])
         root = math.exp(shift / 2) if size else 1.0  # exp(shift) alone might overflow
