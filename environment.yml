@@ -16,4 +16,5 @@ dependencies:
   - scipy>=1.11.1
   - pip
   - pip:
+      - jupyterlab-deck>=0.2
       - --editable .
