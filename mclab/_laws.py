@@ -45,7 +45,10 @@ class Proposal:
             raise ValueError(f"Asked for {n:,} draws, {self.name} gave shape {x.shape}.")
         if x.shape != (n, *self.shape):  # SciPy squeezes away axes of length 1
             x = x.reshape(n, *self.shape)
-        return draws_array(x, f"The draws from {self.name}")
+        x = draws_array(x, f"The draws from {self.name}")
+        if np.isnan(x.max()):
+            raise ValueError(f"Some draws from {self.name} are NaN. Are its parameters finite?")
+        return x
 
     def logpdf(self, x: ArrayLike) -> Array:
         """Return the log density (or log probability) of each draw, with shape (n,)."""

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mclab._laws import BLOCK
 from mclab._validate import Array
 from mclab.pareto import fit_tail, pareto_k, pareto_threshold
 from mclab.results import Estimate
@@ -22,6 +23,7 @@ FEWEST_DRAWS = 100  # below this, nothing can be said about a tail
 FEWEST_HITS = 10
 FEWEST_EFFECTIVE_DRAWS = 30
 WELL_SHARED = 25  # a variance spread over this many terms is not ruled by a tail
+ROUND_OFF = 1e-12  # terms that vary by less than this share of their size are constant
 
 
 def effective_number(sizes: Array) -> float:
@@ -32,16 +34,28 @@ def effective_number(sizes: Array) -> float:
     >>> effective_number(np.array([5.0, 5.0, 0.0]))
     2.0
     """
-    total = float(sizes.sum())
-    if not 1e-100 < total < 1e100:  # the squares would underflow or overflow
-        return effective_number(sizes / sizes.max()) if total else 0.0
-    return total**2 / float(sizes @ sizes)
+    y, _ = in_safe_units(sizes)
+    return float(y.sum() ** 2 / (y @ y)) if y.any() else 0.0
 
 
-def safe_unit(values: Array) -> float:
-    """Return 1, or the size of the values if their squares might overflow or underflow."""
-    largest = max(float(values.max()), -float(values.min()))
-    return 1.0 if largest == 0 or 1e-50 < largest < 1e50 else largest
+def in_safe_units(values: NDArray[Any]) -> tuple[Array, float]:
+    """Return the values as doubles, and their unit: 1, unless their powers might not fit."""
+    y = values.astype(float, copy=False)
+    largest = max(float(y.max()), -float(y.min()))
+    return (y, 1.0) if largest == 0 or 1e-30 < largest < 1e30 else (y / largest, largest)
+
+
+def spread(y: Array, centre: float, weights: Array | None = None) -> tuple[float, float]:
+    """Return the sum of squares of weights * (y - centre), and how many terms in effect make it."""
+    second = fourth = 0.0
+    with np.errstate(under="ignore"):
+        for start in range(0, len(y), BLOCK):
+            squares = y[start : start + BLOCK] - centre
+            if weights is not None:
+                squares *= weights[start : start + BLOCK]
+            squares *= squares
+            second, fourth = second + float(squares.sum()), fourth + float(squares @ squares)
+    return second, second**2 / fourth if fourth else 0.0
 
 
 def average(terms: NDArray[Any]) -> Estimate:
@@ -53,16 +67,13 @@ def average(terms: NDArray[Any]) -> Estimate:
     0.500 ± 0.016
     """
     n = len(terms)
-    y = terms.astype(float, copy=False)
-    unit = safe_unit(y)
-    y = y if unit == 1 else y / unit
+    y, unit = in_safe_units(terms)
     mean = float(y.mean())
-    squares = y - mean
-    squares *= squares
-    sd = math.sqrt(squares.sum() / (n - 1)) if n > 1 else math.inf
+    total, sharers = spread(y, mean)
+    sd = math.sqrt(total / (n - 1)) if n > 1 else math.inf
     cautions = too_few(n) + no_variation(terms)
-    if not cautions and sd > 1e-12 * abs(mean):  # else constant, but for round-off
-        cautions = dominated(y, squares)
+    if not cautions and sharers < WELL_SHARED and sd > ROUND_OFF * abs(mean):
+        cautions = dominated(y)
     return Estimate(mean * unit, sd / math.sqrt(n) * unit, n, cautions)
 
 
@@ -90,12 +101,9 @@ def no_variation(h: NDArray[Any]) -> tuple[str, ...]:
     return ()
 
 
-def dominated(terms: Array, squares: Array) -> tuple[str, ...]:
-    """Caution if a few terms make most of the variance (`squares` are their shares of it)."""
-    if not 0 < effective_number(squares) < WELL_SHARED:
-        return ()
+def dominated(terms: Array) -> tuple[str, ...]:
+    """Say why a few terms make most of the variance, if it is rare hits or a heavy tail."""
     sizes = np.abs(terms - np.median(terms))
-    sizes /= sizes.max()
     hits = effective_number(sizes)
     if hits < FEWEST_HITS:
         return (
@@ -107,8 +115,8 @@ def dominated(terms: Array, squares: Array) -> tuple[str, ...]:
 
 
 def weight_cautions(weights: Array, k: Callable[[], float]) -> tuple[str, ...]:
-    """Caution against weights that are too few, too uneven, or too heavy in the tail."""
-    n, ess = len(weights), effective_number(weights)
+    """Caution against weights (summing to 1) that are too few, too uneven or heavy-tailed."""
+    n, ess = len(weights), 1 / float(weights @ weights)
     if n < FEWEST_DRAWS:
         return too_few(n)
     if ess < FEWEST_EFFECTIVE_DRAWS:
@@ -117,14 +125,15 @@ def weight_cautions(weights: Array, k: Callable[[], float]) -> tuple[str, ...]:
             f"{n:,}. The draws come from a law too unlike the target.",
         )
     # Bounded weights can give a large k by chance. It matters only if the tail rules the variance.
-    squares = weights - 1 / n
-    squares *= squares
-    if squares.max() * n**2 < 1e-16 or effective_number(squares) >= WELL_SHARED:
+    total, sharers = spread(weights, 1 / n)
+    if total * n < 1e-16 or sharers >= WELL_SHARED:
         return ()
     return _heavy_tail("The weights", k(), n)
 
 
 def _heavy_tail(what: str, k: float, n: int) -> tuple[str, ...]:
+    if not math.isfinite(k):  # ties left no tail to fit
+        return ()
     if k > pareto_threshold(n):
         return (
             f"{what} have a heavy tail (Pareto k = {k:.2f}, above {pareto_threshold(n):.2f}). "

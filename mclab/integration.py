@@ -57,7 +57,7 @@ def integrate(h: Function, bounds: ArrayLike, n: int, *, rng: Seed = None) -> Es
     >>> integrate(lambda x: 3 * x**2, (0, 2), 100_000, rng=1)
     8.002 ± 0.023
     >>> integrate(lambda x: (x**2).sum(axis=1) < 1, [(-1, 1), (-1, 1)], 100_000, rng=1)
-    3.139 ± 0.005
+    3.143 ± 0.005
     """
     n, box = count(n, "n"), real_array(bounds, "bounds")
     if box.ndim not in (1, 2) or box.shape[-1] != 2 or box.size == 0:

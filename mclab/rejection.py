@@ -179,7 +179,7 @@ def _sample(
                     worst = np.where(above, log_chance, 0).argmax()
                     raise _Violation(x[worst], float(log_chance[worst]) + log_M)
                 violations += int(above[:used].sum())
-            kept.append(x[keep])
+            kept.append(x.take(keep, axis=0))
             accepted, proposed = accepted + len(keep), proposed + used
             if accepted < n:
                 stalled = progress.seconds > PATIENCE_SECONDS and best + math.log(proposed) < -7

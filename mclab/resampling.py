@@ -2,7 +2,7 @@
 
 In all four, index i appears ``size * weights[i]`` times on average. They differ in how far the
 count strays from that. Each takes weights (which need not sum to 1) and returns `size` indices.
-Only `multinomial` returns them in random order.
+They are not in random order: `WeightedSample.resample` shuffles them.
 """
 
 from typing import Protocol, TypeAlias
@@ -35,9 +35,10 @@ def multinomial(weights: ArrayLike, size: int, *, rng: Seed = None) -> Indices:
     Examples
     --------
     >>> multinomial([0.5, 0.25, 0.25], 8, rng=1).tolist()
-    [1, 2, 0, 2, 0, 0, 2, 0]
+    [0, 0, 0, 0, 1, 2, 2, 2]
     """
-    return _invert(weights, np.random.default_rng(rng).random(count(size, "size")))
+    u = np.random.default_rng(rng).random(count(size, "size"))
+    return _invert(weights, np.sort(u))  # sorted, they are looked up several times faster
 
 
 def residual(weights: ArrayLike, size: int, *, rng: Seed = None) -> Indices:

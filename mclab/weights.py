@@ -132,9 +132,13 @@ class WeightedSample:
         It is the variance that n draws from the target itself would give, divided by the variance
         of the self-normalised estimate. It can exceed 1, and is NaN if h does not vary.
         """
-        _, w, deviations, _ = self._centred(h)
+        x, w = self._above(0, self.weights)
+        y, _ = diagnostics.in_safe_units(integrand(h, x))
+        deviations = y - w @ y
         variance = float(np.sum((w * deviations) ** 2))
-        return float(w @ deviations**2) / len(self) / variance if variance else math.nan
+        if variance == 0 or y.min() == y.max():
+            return math.nan
+        return float(w @ deviations**2) / len(self) / variance
 
     def quantile(self, q: ArrayLike) -> Any:
         """Return the smallest draw at which the cumulative weight reaches q, in each coordinate.
@@ -163,7 +167,7 @@ class WeightedSample:
         check_size(size, self.samples[0].size)
         indices = resampling.scheme(method)(self.weights, size, rng=generator)
         generator.shuffle(indices)
-        return self.samples[indices]
+        return self.samples.take(indices, axis=0)
 
     def __repr__(self) -> str:
         line = f"{len(self):,} weighted draws, effective sample size {self.ess:,.0f}"
@@ -175,43 +179,37 @@ class WeightedSample:
         """Return the samples and the values, leaving out those whose value is down to `floor`."""
         if values.min() > floor:
             return self.samples, values
-        return self.samples[values > floor], values[values > floor]
-
-    def _centred(self, h: Function) -> tuple[NDArray[Any], Array, Array, float]:
-        """Return h, the weights, and h minus its weighted mean in units of the last item."""
-        x, w = self._above(0, self.weights)
-        values = integrand(h, x)
-        deviations = np.subtract(values, values[w.argmax()], dtype=float)  # exact for a constant
-        unit = diagnostics.safe_unit(deviations)
-        if unit != 1:
-            deviations /= unit
-        deviations -= w @ deviations
-        return values, w, deviations, unit
+        rows = np.flatnonzero(values > floor)
+        return self.samples.take(rows, axis=0), values.take(rows)
 
     def _self_normalised(self, h: Function) -> Estimate:
-        values, w, terms, unit = self._centred(h)
-        value = float(w @ values)
-        terms *= w
-        squares = terms * terms
-        se = unit * math.sqrt(squares.sum()) if len(w) > 1 else math.inf  # the delta method
+        x, w = self._above(0, self.weights)
+        values = integrand(h, x)
+        y, unit = diagnostics.in_safe_units(values)
+        mean = float(w @ y)
+        variance, sharers = diagnostics.spread(y, mean, w)  # the delta method
+        se = math.sqrt(variance) if len(w) > 1 else math.inf
+
         cautions = self.cautions or diagnostics.no_variation(values)
         if self.cautions and len(self) >= diagnostics.FEWEST_DRAWS and not values[w.argmax()]:
             cautions += (
                 "This estimate divides by the sum of the weights. For a rare event under a "
                 "normalised target, use normalize=False, which does not.",
             )
-        if not cautions and se * math.sqrt(len(self)) > 1e-12 * abs(value):
-            cautions = diagnostics.dominated(terms, squares)
-        return Estimate(value, se, len(self), cautions)
+        varies = se * math.sqrt(len(self)) > diagnostics.ROUND_OFF * abs(mean)
+        if not cautions and sharers < diagnostics.WELL_SHARED and varies:
+            cautions = diagnostics.dominated(w * (y - mean))
+        return Estimate(mean * unit, se * unit, len(self), cautions)
 
     def _unbiased(self, h: Function) -> Estimate:
         x, logs = self._above(-np.inf, self.log_weights)
         values = integrand(h, x)
-        # The largest weight that counts sets the unit. Those where h is zero may be far larger.
-        terms = np.where(values != 0, logs, -np.inf)
-        shift = float(terms.max()) if values.any() else 0.0
+        shift = float(logs.max())
+        if logs.min() < shift - 300 and values.any():
+            shift = float(logs[values != 0].max())  # those where h is zero may dwarf all the rest
         with np.errstate(under="ignore"):
-            np.minimum(np.subtract(logs, shift, out=terms), 0, out=terms)
+            terms = logs - shift
+            np.minimum(terms, 0, out=terms)
             np.exp(terms, out=terms)
             terms *= values
         if len(x) < len(self):
