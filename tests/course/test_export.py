@@ -36,7 +36,8 @@ def test_the_site_has_everything_but_the_solutions_and_spares_other_files(
     course, save, tmp_path, capfd
 ):
     figures = new_code_cell("draw()", outputs=[picture("red", "x < 1"), picture("blue", "Blue")])
-    save(course / "00_start_here.ipynb", new_markdown_cell(TEXT), figures)
+    check = new_code_cell("check()", metadata={"jupyter": {"source_hidden": True}})
+    save(course / "00_start_here.ipynb", new_markdown_cell(TEXT), figures, check)
     site = tmp_path / "site é"
     site.mkdir()
     (site / "glossary.html").write_bytes(b"mine")
@@ -52,9 +53,10 @@ def test_the_site_has_everything_but_the_solutions_and_spares_other_files(
 
     page = (site / "00_start_here.html").read_text(encoding="utf-8")
     assert re.findall(r'<img alt="(.*?)"', page) == ["x &lt; 1", "Blue"]
-    folded = re.search(r"<details>.*</details>", page, re.DOTALL)[0]
+    folded = re.search(r"<details>.*?</details>", page, re.DOTALL)[0]
     for piece in ("<strong>Yes</strong>", r"\(M \ge 1\)", r"\(f \le Mg\)"):
         assert piece in folded
+    assert page.count("<details") == 2  # the answer, and the folded code
     assert 'href="labs/lab_01.html"' in page and 'href="#why-m-matters"' in page
     loaded = re.findall(r'src="([^"?]+)', page)
     assert "_static/mathjax.js" in loaded
