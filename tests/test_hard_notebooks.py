@@ -43,6 +43,7 @@ _Explorer._ipython_display_ = _remember
 GO_BACK = """\
 from mclab.explore.controls import Slider as _Slider
 
+display(mc.explore.rejection(lambda x: -((x - 3) ** 4), scale=3))  # one more, on another problem
 for _explorer, _stats in _shown:
     _slider = next(c for c in _explorer.controls.values() if isinstance(c, _Slider))
     _values = {_name: _control.value for _name, _control in _explorer.controls.items()}
