@@ -17,7 +17,7 @@ from mclab.prng import LCG
 from mclab.randomness import LEVEL, battery
 
 TESTED = 30_000  # outputs
-SHOWN = 3_000  # of which this many are drawn
+SHOWN = 2_500  # of which this many are drawn
 LARGEST = 2**48
 TILT = np.radians(18)  # we look down on the cube by this much
 OWN = "your own"

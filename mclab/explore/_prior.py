@@ -131,10 +131,11 @@ class Prior(Explorer):
         if best := self.efficiency.reveal(self.revealed):
             numbers |= {"best_mean": best[0], "best_ess_fraction": best[1]}
             shown["★ best prior mean"] = f"{best[0]:.2f}"
+        failed, change = min(ess, N * exact) < 100, truth - old[0] / sum(old)
         if exact == 0:
-            verdict = "The weights have infinite variance: the second posterior's tail is too heavy. Refit."
-        elif min(ess, N * exact) < 100:
-            verdict = "Reweighting has failed: the first sample hardly reaches the second posterior. Refit."
+            verdict = "The second posterior's tail is too heavy: the weights' variance is infinite."
+        elif failed:
+            verdict = "Reweighting has failed: the sample hardly reaches the new posterior. Refit."
         else:
-            verdict = f"Reweighting works: the second prior moves the mean by {truth - old[0] / sum(old):+.3f}, with no refit."
-        return Readout(verdict, shown, numbers, min(ess, N * exact) < 100)
+            verdict = f"Reweighting works: the second prior moves the mean by {change:+.3f}."
+        return Readout(verdict, shown, numbers, failed)

@@ -16,13 +16,14 @@ from mclab.explore.page import Readout, percent
 from mclab.explore.targets import Target
 
 N = 20_000  # proposals
-SHOWN = 1_500  # of which this many are drawn as points
+SHOWN = 1_200  # of which this many are drawn as points
 OWN = "your own"
 
 
 def ripple(x: Array) -> Array:
     """The log of a bumpy density that lacks its constant."""
-    return -(x**2) / 2 + np.log(np.sin(6 * x) ** 2 + 3 * (np.cos(x) * np.sin(4 * x)) ** 2 + 1)
+    bumps = np.sin(6 * x) ** 2 + 3 * (np.cos(x) * np.sin(4 * x)) ** 2 + 1
+    return np.asarray(np.log(bumps) - x**2 / 2)
 
 
 TARGETS = {  # log density, centre, spread
@@ -30,7 +31,8 @@ TARGETS = {  # log density, centre, spread
     "beta": (stats.beta(5.5, 5.5).logpdf, 0.5, 0.15),
     "ripple": (ripple, 0.0, 1.0),
 }
-PROPOSALS = {  # quantile function and log density, at centre 0 and scale 1
+# Each family's quantile function and log density, at centre 0 and scale 1.
+PROPOSALS: dict[str, tuple[Any, Any]] = {
     "cauchy": (stats.cauchy.ppf, lambda z: -np.log(np.pi * (1 + z * z))),
     "normal": (stats.norm.ppf, lambda z: -(z * z + np.log(2 * np.pi)) / 2),
     "t": (stats.t(4).ppf, lambda z: np.log(3 / 8) - 2.5 * np.log1p(z * z / 4)),
@@ -114,11 +116,10 @@ class Rejection(Explorer):
 
     def M_range(self) -> tuple[float, list[float], str]:
         Z = math.exp(self.target.log_Z - self.shift)
-        start, bound = 4 * Z, self.log_bound(self["scale"]) - self.shift
-        if math.log(start) < bound < math.log(20 * Z):
-            start = 1.25 * math.exp(bound)
+        log_excess = self.log_bound(self["scale"]) - self.target.log_Z
+        start = Z * (1.25 * math.exp(log_excess) if math.log(4) < log_excess < 7 else 4)
         label = f"M / exp({self.shift:.0f})" if self.shift else "M"
-        return float(f"{start:.2g}"), log_steps(Z / 10.01, Z * 30.01, FINE), label
+        return float(f"{start:.2g}"), log_steps(Z / 10.01, max(30.01 * Z, 2 * start), FINE), label
 
     def adapt(self, name: str) -> None:
         if name == "target":
@@ -165,7 +166,7 @@ class Rejection(Explorer):
         self.envelope = parts.line(left, "envelope M·g", zorder=4, **style.PROPOSAL)
         self.kept = parts.line(left, "kept", **style.KEPT)
         self.rejected = parts.line(left, "rejected", **style.REJECTED)
-        self.uncovered = parts.Area(left, "not covered", style.RED, alpha=0.7)
+        self.uncovered = parts.Area(left, "missed", style.RED, alpha=0.7)
         parts.legend(left, 3)
 
         margin = 0.1 * (high - low)
@@ -200,7 +201,7 @@ class Rejection(Explorer):
         lower = np.minimum(target.log_height - log_M, self.log_g(target.x, scale))
         exact = min(float(np.exp(lower) @ target.dx), 1.0)
         missed = max(1 - exact * math.exp(log_M - target.log_Z), 0.0)
-        log_needed = self.log_bound(scale) - self.shift
+        log_needed = max(self.log_bound(scale), (log_f - log_g).max()) - self.shift
         needed = math.exp(log_needed) if log_needed < 700 else math.inf
         self.efficiency.mark(scale, exact, keep.mean())
 
@@ -227,8 +228,8 @@ class Rejection(Explorer):
                 "The envelope just covers the target: exact draws, and no waste that M could cure."
             )
         if covered:
-            return "The envelope covers the target, so the draws are exact. A smaller M would waste fewer."
-        loss = f"{percent(max(missed, 1e-9))} of the target's mass is missed"
+            return "The envelope covers the target, so the draws are exact. A lower M wastes fewer."
+        loss = f"{percent(max(missed, 1e-9))} of the target is missed"
         if needed < math.inf:
             return f"M is too small: {loss}, and the draws follow min(f, M·g) instead of f."
         if self.target.has_pole:

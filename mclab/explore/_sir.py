@@ -57,7 +57,7 @@ class Sir(Explorer):
     """
 
     alt = (
-        "Three panels: histograms of SIR's resample and of rejection's kept draws, each against the "
+        "Three panels: histograms of SIR's resample and of rejection's draws, each against the "
         "target; and the effective sample size and acceptance rate against the proposal's scale."
     )
 
@@ -140,15 +140,12 @@ class Sir(Explorer):
             numbers |= {"best_scale": best[0], "best_ess_fraction": best[1]}
             shown["★ best ESS"] = f"{percent(best[1])} at scale {show(best[0])}"
         if exact == 0:
-            verdict = "The proposal is too narrow: rejection has no M, and SIR's weights have infinite variance."
+            verdict = "Too narrow: rejection has no M, and SIR's weights have infinite variance."
         elif min(ess, pool * exact) < size:
-            verdict = (
-                "The pool is worth fewer draws than are taken from it, so SIR repeats a few points."
-            )
+            verdict = "The pool is worth fewer draws than SIR takes from it, so points repeat."
         elif log_M == math.inf:
-            verdict = (
-                "Rejection has no finite M here. SIR needs none, but its tails are thinly supplied."
-            )
+            verdict = "Rejection has no finite M here. SIR needs none, but its tails are thin."
         else:
-            verdict = "Both work: SIR gives a set number of approximate draws, rejection a random number of exact ones."
-        return Readout(verdict, shown, numbers, not verdict.startswith("Both"))
+            verdict = "SIR gives a set number of approximate draws; rejection's are exact."
+            return Readout(verdict, shown, numbers)
+        return Readout(verdict, shown, numbers, trouble=True)

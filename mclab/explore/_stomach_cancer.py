@@ -129,7 +129,7 @@ class StomachCancer(Explorer):
         self.uncovered = parts.line(left, "f > M·g" if rejecting else None, **parts.VIOLATION)
         parts.legend(left, 3 if rejecting else 2)
 
-        self.edges = np.linspace(*grid.limits[1], 41)
+        self.edges = np.linspace(*grid.limits[1], 33)
         middle.set(xlabel="log K", ylabel="density", yticks=[], xlim=grid.limits[1])
         middle.set_ylim(0, 1.35 * grid.marginal(1).max())
         self.histogram = parts.Area(
@@ -152,7 +152,7 @@ class StomachCancer(Explorer):
         weights /= weights.sum()
         ess, exact_ess = 1 / (weights @ weights), N * self.circles.ess_fraction(scale, df)
         log_K, truth = theta[:, 1], self.grid.mean[1]
-        needed = self.circles.log_bound(scale, df)
+        needed = max(self.circles.log_bound(scale, df), log_w.max())
         numbers = {"ess": ess, "exact_ess": exact_ess, "log_M_needed": needed, "truth": truth}
 
         # Each method gives every proposal a share in the answer.
@@ -197,41 +197,26 @@ class StomachCancer(Explorer):
             shown["★ best"] = f"{percent(best[1])} at scale {show(best[0])}"
         if self.own_data is not None:
             labels = self.own_data.labels
-            shown[f"{len(labels):,} rows"] = f"{labels[0]!s:.20} to {labels[-1]!s:.20}"
-        verdict, trouble = self.verdict(needed, measured, exact)
-        return Readout(verdict, shown, numbers, trouble)
+            shown["rows"] = f"{len(labels):,} ({labels[0]!s:.20} to {labels[-1]!s:.20})"
+        if warning := self.warning(needed, measured, exact):
+            return Readout(warning, shown, numbers, trouble=True)
+        if method == "rejection":
+            verdict = "The envelope covers the posterior, so the kept draws are exact."
+        else:
+            verdict = f"The weights are bounded, and each draw is worth {exact:.2f} exact ones."
+        return Readout(verdict, shown, numbers)
 
-    def verdict(self, needed: float, measured: float, exact: float) -> tuple[str, bool]:
+    def warning(self, needed: float, measured: float, exact: float) -> str:
         if self["method"] != "rejection":
             if needed == math.inf:
-                return (
-                    "The normal's tails are too light: the weights' variance is infinite, whatever the ESS says.",
-                    True,
-                )
-            if exact < 0.1 and measured > 2 * exact:
-                return (
-                    "Rare draws with huge weights have not turned up yet, so the ESS flatters this proposal.",
-                    True,
-                )
-            if exact < 0.1:
-                return (
-                    "A few draws carry most of the weight: this proposal fits the posterior badly.",
-                    True,
-                )
-            return (
-                f"The weights are bounded, and each draw is worth {exact:.2f} of one from the posterior.",
-                False,
-            )
+                return "The normal's tails are too light: the weights have infinite variance."
+            if measured > 2 * exact:
+                return "The rare, huge weights have not turned up yet, so the ESS is too kind."
+            return "A few draws carry most of the weight: a poor proposal." if exact < 0.1 else ""
         if needed == math.inf:
-            return "No finite M exists: the posterior's tail in log K outlasts any normal's.", True
-        if self["log_M"] < needed - 1e-4:
-            return (
-                f"log M is {needed - self['log_M']:.3g} too small: the draws follow min(f, M·g) instead of the posterior.",
-                True,
-            )
+            return "No finite M exists: the posterior's tail in log K outlasts any normal's."
+        if (short := needed - self["log_M"]) > 1e-4:
+            return f"log M is {short:.3g} too small: the draws follow min(f, M·g) instead of f."
         if measured * N < 30:
-            return (
-                "The envelope covers the posterior, but so loosely that hardly a draw is kept.",
-                True,
-            )
-        return "The envelope covers the posterior, so the kept draws are exact.", False
+            return "The envelope covers the posterior, but so loosely that hardly a draw is kept."
+        return ""

@@ -146,12 +146,10 @@ class TailShift(Explorer):
         if hits == 0:
             return "No draw reached the tail: the estimate is 0 ± 0, wrong and quite sure of it."
         if error > 0.25 and self["theta"] > self["threshold"]:
-            return "Shifted too far: a few draws near the threshold carry all the weight. Distrust the band."
+            return "Shifted too far: the few draws near the threshold carry all the weight."
         if error > 0.25:
-            return (
-                "Too few draws reach the tail: the estimate rests on a handful. Distrust the band."
-            )
-        return f"Enough draws land where it matters: the true standard error is {percent(error)} of the answer."
+            return "Too few draws reach the tail to trust the estimate, or its band."
+        return f"Enough draws land in the tail: the true relative error is {percent(error)}."
 
 
 def _times(factor: float) -> str:

@@ -118,7 +118,8 @@ class Weights(Explorer):
     @depends_on("seed", "proposal_df", "n")
     def standard_draws(self) -> Array:
         u, turn = self.generator().random((self["n"], 2)).T
-        return radius(u, 1, self["proposal_df"]) * np.cos(2 * np.pi * turn)  # Box-Muller, for a t
+        r = radius(u, 1, self["proposal_df"])
+        return np.asarray(r * np.cos(2 * np.pi * turn))  # as in Box-Muller, and as good for a t
 
     def setup(self, figure: Figure) -> None:
         rows = [["f", "mean", "ess"], ["w", "mean", "ess"]]
@@ -181,8 +182,9 @@ class Weights(Explorer):
 
         numbers = {"estimate": truth + error[-1], "se": se[-1], "truth": truth, "pareto_k": k}
         numbers |= {"ess": ess, "exact_ess": exact_ess, "rne": rne, "exact_rne": exact_rne}
+        rounded = round(truth, 3 - math.floor(math.log10(self.unit))) + 0.0
         shown = {
-            "mean": f"{with_error(numbers['estimate'], se[-1])} (truth {truth:.6g})",
+            "mean": f"{with_error(numbers['estimate'], se[-1])} (truth {rounded:.12g})",
             "ESS": f"{ess:,.0f} (exact {exact_ess:,.0f})",
             "RNE": f"{rne:.2f} (exact {exact_rne:.2f})",
             "Pareto k̂": f"{k:.2f}" if math.isfinite(k) else "no tail to fit",
@@ -190,27 +192,17 @@ class Weights(Explorer):
         if best := self.efficiency.reveal(self.revealed):
             numbers |= {"best_scale": best[0], "best_ess_fraction": best[1]}
             shown["★ best ESS / n"] = f"{percent(best[1])} at scale {show(best[0])}"
-        verdict, trouble = judge(rne, exact_rne)
-        return Readout(verdict, shown, numbers, trouble)
+        if exact_rne == 0:
+            verdict = "The weights are too heavy: the variance is infinite, whatever the band says."
+        elif not rne < 2 * exact_rne:
+            verdict = "The largest weights have not turned up yet, so the band is too narrow."
+        elif ess < 30:
+            verdict = "A few draws carry nearly all the weight, so the band cannot be trusted."
+        else:
+            verdict = f"Finite variance: for this mean, a draw is worth {exact_rne:.2f} exact ones."
+            return Readout(verdict, shown, numbers)
+        return Readout(verdict, shown, numbers, trouble=True)
 
 
 def log_square(x: Array) -> Array:
     return np.asarray(2 * np.log(abs(x) + 1e-300))
-
-
-def judge(rne: float, exact_rne: float) -> tuple[str, bool]:
-    """Return the verdict, and whether it is a warning."""
-    if exact_rne == 0:
-        return (
-            "The proposal's tails are too light: the true variance is infinite, whatever the band says.",
-            True,
-        )
-    if not rne < 2 * exact_rne:
-        return (
-            "The draws with the largest weights have not turned up yet, so the band is too narrow.",
-            True,
-        )
-    return (
-        f"The variance is finite. For this mean, one draw is worth {exact_rne:.2f} draws from the target.",
-        False,
-    )

@@ -71,6 +71,7 @@ class Explorer(ABC):
 
     def __init__(self, controls: dict[str, Any], *, rng: Seed = SEED) -> None:
         self.controls = controls
+        self.buttons: dict[str, Any] = {}
         self.error: Exception | None = None
         self.seed = int(np.random.default_rng(rng).integers(2**62))
         self._memory: dict[Any, tuple[list[Any], Any]] = {}
@@ -95,6 +96,9 @@ class Explorer(ABC):
     def __getitem__(self, name: str) -> Any:
         return self.controls[name].value
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__} explorer with {self._settings()}"
+
     def generator(self) -> np.random.Generator:
         """Return a generator that repeats the same numbers until "New draws" is pressed."""
         return np.random.default_rng(self.seed)
@@ -102,7 +106,7 @@ class Explorer(ABC):
     @property
     def revealed(self) -> bool:
         """Whether "Reveal" is switched on."""
-        return hasattr(self, "buttons") and self.has_optimum and self.buttons["reveal"].value
+        return "reveal" in self.buttons and self.buttons["reveal"].value
 
     @property
     def png(self) -> bytes:
@@ -151,21 +155,25 @@ class Explorer(ABC):
             self._adapting = True
             self.adapt(name)
             self._png, self._readout = self._render()
-            self._image.value, self.error = self._png, None
+            self.error = None
         except Exception as error:
             self.error = error
             message = f"The picture is out of date. {type(error).__name__}: {error}"
             self._readout = Readout(message, trouble=True)
         finally:
             self._adapting = False
-        self._words.value = self._readout.html()
+        self._send_frame()
+
+    def _send_frame(self) -> None:
+        self._frames += 1
+        html = page.frame(self._frames, self._png, self.size, self._readout)
+        self._screens[self._frames % 2].value = html
 
     def _on_new_draws(self, button: Any) -> None:
         self.seed += 1
         self._on_change("new", button)
 
     def _lay_out(self) -> None:
-        self.buttons: dict[str, Any] = {}
         if self.is_random:
             self.buttons["new"] = widgets.Button(description="New draws")
             self.buttons["new"].add_class("mclab-right").on_click(self._on_new_draws)
@@ -174,15 +182,15 @@ class Explorer(ABC):
             self.buttons["reveal"].observe(functools.partial(self._on_change, "reveal"), "value")
         sliders = [c for c in self.controls.values() if isinstance(c, Slider)]
         others = [c for c in self.controls.values() if not isinstance(c, Slider)]
-        rows = [others + list(self.buttons.values()), sliders]
-        self._image = widgets.Image(value=self._png, format="png")
-        self._words = widgets.HTML(self._readout.html())
+        odd = len(sliders) % 2  # the sliders go two to a row; an odd one joins the menus
+        rows = [others + sliders[:odd] + list(self.buttons.values()), sliders[odd:]]
+        self._screens, self._frames = [widgets.HTML(), widgets.HTML()], 0
+        self._send_frame()
         self.widget = widgets.VBox(
             [
                 *(widgets.HBox(row).add_class("mclab-row") for row in rows),
                 widgets.HTML(page.LIVE_CSS + page.for_screen_readers(self.alt)),
-                self._image,
-                self._words,
+                widgets.Box(self._screens).add_class("mclab-screen"),
             ]
         ).add_class("mclab-live")
 

@@ -42,8 +42,13 @@ def counts(low: int, high: int) -> list[int]:
 def show(value: object) -> str:
     """Write a control's value as a person would."""
     if isinstance(value, float):
-        return f"{value:,.10g}".replace("-", "−")
+        return f"{value:,.10g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+class _Handle(widgets.SelectionSlider):  # type: ignore[misc]
+    # By default the kernel echoes every move back to the browser, which delays the picture.
+    index = traitlets.Int(0).tag(sync=True, echo_update=False)
 
 
 class Slider(widgets.Box):  # type: ignore[misc]
@@ -118,7 +123,7 @@ class Slider(widgets.Box):  # type: ignore[misc]
         # New options would move an existing SelectionSlider to its first one, so replace it.
         self._built_for: tuple[str, list[Any]] = (self.label, self.stops.copy())
         old, options = self.children, [(show(stop), stop) for stop in self.stops]
-        handle = widgets.SelectionSlider(options=options, value=self.value, description=self.label)
+        handle = _Handle(options=options, value=self.value, description=self.label)
         handle.observe(lambda change: setattr(self, "value", change["new"]), "value")
         self.children = (handle,)
         for child in old:

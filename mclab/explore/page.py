@@ -1,5 +1,6 @@
 """The words under an explorer's picture, and the HTML and CSS that lay everything out."""
 
+import base64
 import math
 from dataclasses import dataclass, field
 from html import escape
@@ -35,16 +36,22 @@ class Readout:
     def html(self) -> str:
         """Return the verdict over a row of figures."""
         colour, sign = (style.RED, "⚠ ") if self.trouble else (style.GREEN, "")
-        figures = "".join(
-            f'<span style="display:inline-block;margin-right:1.4em">{_text(label)} '
-            f"<b>{_text(text)}</b></span> "
-            for label, text in self.shown.items()
-        )
+        figures = "".join(_figure(label, text) for label, text in self.shown.items())
         return (
             f'<div class="mclab-readout" style="border-left:6px solid {colour};padding:2px 10px;'
-            f'font-size:17px;line-height:1.45"><div>{sign}{_text(self.verdict)}</div>'
-            f"<div>{figures}</div></div>"
+            f'font-size:17px;line-height:1.35"><div>{sign}{_text(self.verdict)}</div>'
+            f"{figures}</div>"
         )
+
+
+def _figure(label: str, text: str) -> str:
+    """A small label over a bold figure. What follows in brackets is not bold."""
+    figure, bracket, rest = text.partition(" (")
+    return (
+        '<div style="display:inline-block;margin:4px 18px 0 0">'
+        f'<div style="font-size:14px;line-height:1.2">{_text(label)}</div>'
+        f"<b>{_text(figure)}</b>{_text(bracket + rest)}</div> "
+    )
 
 
 def _text(text: str) -> str:
@@ -85,21 +92,43 @@ def for_screen_readers(alt: str) -> str:
     return f'<span style="{unseen}">{_text(alt)}</span>'
 
 
+def frame(number: int, png: bytes, shape: tuple[float, float], readout: Readout) -> str:
+    """Return a picture and its readout as one piece of HTML, which travels as one message."""
+    return (
+        f'<div class="mclab-frame mclab-frame-{number % 3}">'
+        f'<img alt="" decoding="sync" style="aspect-ratio:{shape[0]}/{shape[1]}" '
+        f'src="data:image/png;base64,{base64.b64encode(png).decode()}">{readout.html()}</div>'
+    )
+
+
+# Frames go in turn into two widgets, one on top of the other, so that the last picture shows
+# until the browser has loaded the next. Of two frames counted modulo 3, this picks the older.
+_OLDER = ":is({})".format(
+    ", ".join(f".mclab-screen:has(.mclab-frame-{(k + 1) % 3}) .mclab-frame-{k}" for k in range(3))
+)
+
 # An explorer is three outputs: the live widget, a still picture and the still's caption. The
 # widget's CSS hides the other two, and is gone with the widget when there is no kernel.
 LIVE_CSS = f"""<style>
 .jp-OutputArea-child:has(.mclab-live) + .jp-OutputArea-child,
 .jp-OutputArea-child:has(.mclab-live) + * + .jp-OutputArea-child {{ display: none; }}
 .mclab-live {{ width: {WIDTH}px; max-width: 100%; --jp-widgets-font-size: 16px; }}
-.mclab-live > * {{ margin: 0; }}
-.mclab-live > img {{ width: 100%; }}
-.mclab-live .mclab-readout {{ min-height: 4.35em; font-variant-numeric: tabular-nums; }}
+.mclab-live > *, .mclab-live .mclab-screen > * {{ margin: 0; }}
+.mclab-live .mclab-screen {{ display: grid; }}
+.mclab-screen > * {{ grid-area: 1 / 1; }}
+.mclab-frame {{ position: relative; z-index: 1; }}
+.mclab-frame img {{ display: block; width: 100%; }}
+{_OLDER} {{ z-index: 0; }}
+{_OLDER} .mclab-readout {{ display: none; }}
+.mclab-live .mclab-readout {{ font-variant-numeric: tabular-nums; }}
 .mclab-live .mclab-row {{ flex-wrap: wrap; gap: 0 14px; }}
 .mclab-live .mclab-row > * {{ width: auto; }}
-.mclab-live .mclab-slider {{ flex: 1 1 270px; }}
+.mclab-live .mclab-slider {{ flex: 1 1 400px; }}
 .mclab-live .mclab-slider > * {{ width: 100%; }}
 .mclab-live .widget-label {{ width: auto; }}
-.mclab-live .widget-readout {{ min-width: 4em; max-width: none; font-weight: bold; }}
+.mclab-live .noUi-handle {{ background: {style.BLUE} !important; }}
+.mclab-live .widget-readout {{ min-width: 4.8em; max-width: none; font-weight: bold; }}
+.mclab-live .widget-readout {{ text-align: left; }}
 .mclab-live .widget-dropdown > select {{ flex-basis: auto; padding-right: 28px; }}
 .mclab-live .widget-text input {{ width: 8.5em; }}
 .mclab-live .mclab-row > .mclab-right {{ margin-left: auto; }}
@@ -107,7 +136,7 @@ LIVE_CSS = f"""<style>
 
 # The caption's CSS hides "model not found", which is all that is left of a saved widget.
 _STILL_CSS = (
-    '<style>.jp-OutputArea-child:has(> [data-mime-type*="widget-view"])'
+    "<style>.jp-OutputArea-child:has(> .jupyter-widgets)"
     ":has(+ * + * .mclab-still):not(:has(.mclab-live)) { display: none; }</style>"
 )
 

@@ -147,7 +147,7 @@ def share_axes(ax: Axes, xlabel: str, ylabel: str, settings: Any, *, log: bool =
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     if log:
         ax.set_xscale("log")
-        roomy = 1e-2 <= settings[0] and settings[-1] <= 1e3
+        roomy = settings[0] >= 1e-2 and settings[-1] <= 1e3
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if roomy else (1,)))
         ax.xaxis.set_minor_locator(NullLocator())
         ax.xaxis.set_major_formatter("{x:g}")

@@ -2,6 +2,7 @@
 
 import io
 import zlib
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -13,7 +14,7 @@ from PIL import Image
 from mclab import style
 
 WIDTH = 900  # on the page, in CSS pixels
-DENSITY = 2  # pixels drawn for each of those, so that text stays sharp on a projector
+DENSITY = 1.5  # pixels drawn for each: one for one when a 1280-pixel page fills a 1080p projector
 
 
 def _palette() -> Image.Image:
@@ -35,18 +36,18 @@ class Picture:
 
     def __init__(self, figure: Figure) -> None:
         figure.set_dpi(DENSITY * WIDTH / figure.get_figwidth())
-        self._canvas = FigureCanvasAgg(figure)
-        self._canvas.draw()  # type: ignore[no-untyped-call, unused-ignore]
-        self._background = self._canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call, unused-ignore]
+        canvas: Any = FigureCanvasAgg(figure)
+        canvas.draw()
+        self._canvas, self._background = canvas, canvas.copy_from_bbox(figure.bbox)
         moving = [part for ax in figure.axes for part in ax.get_children() if part.get_animated()]
         self._moving = sorted(moving, key=Artist.get_zorder)
 
     def png(self) -> bytes:
         """Draw the moving parts, as they are now, over the stored background."""
-        self._canvas.restore_region(self._background)  # type: ignore[no-untyped-call, unused-ignore]
+        self._canvas.restore_region(self._background)
         for part in self._moving:
             self._canvas.figure.draw_artist(part)
-        pixels = self._canvas.buffer_rgba()  # type: ignore[no-untyped-call, unused-ignore]
+        pixels = self._canvas.buffer_rgba()
         image = Image.frombytes("RGB", self._canvas.get_width_height(), pixels, "raw", "RGBX")
         # Compression is the main cost of a frame. One byte a pixel, run-length coded, is
         # several times quicker than full colour and looks the same.

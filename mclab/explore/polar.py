@@ -24,7 +24,7 @@ def radius(u: Array, scale: float, df: Df) -> Array:
     """Return the quantiles of a proposal's distance from the mode."""
     exponential = -2 * np.log1p(-u)
     square = exponential if isinstance(df, str) else df * np.expm1(exponential / df)
-    return np.sqrt(scale * square)
+    return np.asarray(np.sqrt(scale * square))
 
 
 class Circles:
@@ -35,7 +35,7 @@ class Circles:
         self.log_jacobian = float(np.log(np.diag(self.root)).sum())
         t = np.linspace(0, 7.6, 153)
         self.r, step = np.sinh(t), 2 * np.pi / 128
-        angles = step * np.arange(128)
+        angles = np.linspace(0, 2 * np.pi, 128, endpoint=False)
         self.log_height = log_f(self.point(self.r[:, None], angles))
         self.area = self.r * np.cosh(t) * t[1] * step * math.exp(self.log_jacobian)
         self.area[0] = t[1] ** 2 / 12 * step * math.exp(self.log_jacobian)  # Euler-Maclaurin

@@ -58,9 +58,18 @@ class Target:
     @classmethod
     def find(cls, target: Any) -> "Target":
         """Search for the mass of a user's target, wherever it is and whatever its units."""
-        log_f = _without_poles(log_density(target))
+        checked = log_density(target)
+        if checked.law is not None and (checked.law.discrete or checked.law.dim != 1):
+            raise ValueError("An explorer's target must be continuous and one-dimensional.")
+
+        def log_f(x: Array) -> Array:
+            with np.errstate(all="ignore"):  # the search goes out to where formulas overflow
+                values = checked.unchecked(x)
+            return np.where(np.isfinite(values), values, -np.inf)
+
         x, cdf = _search(log_f, target)
-        low, median, high = np.interp([0.25, 0.5, 0.75], cdf, x)
+        low, left, right, high = np.interp([0.25, 0.495, 0.505, 0.75], cdf, x)
+        median = (left + right) / 2  # in a gap between two modes, its middle
         spread = float(f"{(high - low) / 1.349:.2g}")
         if not spread > 1e-11 * abs(median):
             raise ValueError(
@@ -71,7 +80,9 @@ class Target:
         centre = round(float(median), 3 - math.floor(math.log10(spread))) + 0.0
         tail = np.geomspace(1e-12, 1e-3, 200)
         extra = np.interp([*tail, *np.linspace(0, 1, 2001)[1:-1], *(1 - tail)], cdf, x)
-        return cls.at(log_f, centre, spread, extra[abs(extra - centre) < _REACH[-1] * spread])
+        found = cls.at(log_f, centre, spread, extra[abs(extra - centre) < _REACH[-1] * spread])
+        checked(np.linspace(*found.window(), 100))  # within the picture, a NaN is an error
+        return found
 
     def thinned(self, every: int) -> "Target":
         """Return the target on a coarser grid, for curves that only need to look right."""
@@ -121,23 +132,18 @@ class Target:
         return math.inf if top > log_values[~far].max() + 0.05 else top
 
     def integral(self, log_values: Array) -> float:
-        """Return the integral of exp(values on the grid), or inf if the tails do not die away."""
+        """Return the integral of exp(values on the grid), or inf if it does not settle."""
         top = log_values.max()
         terms = np.exp(np.maximum(log_values - top, -200)) * self.dx
         distance = abs(self.x - self.centre) / self.spread
         last, last_two = terms[distance > _FAR].sum(), terms[distance > _FAR / 10].sum()
         if top > 600 or (last > 0.45 * last_two and last > 1e-60 * terms.sum()):
             return math.inf
+        if self.has_pole:
+            closeness = abs(self.x - self.x[self.log_height.argmax()]) / self.spread
+            if terms[closeness < 1e-6].sum() > 0.45 * terms[closeness < 1e-3].sum():
+                return math.inf
         return float(terms.sum() * np.exp(top))
-
-
-def _without_poles(log_f: LogDensity) -> LogDensity:
-    def quiet(x: Array) -> Array:
-        with np.errstate(all="ignore"):  # the search goes where formulas overflow
-            values = log_f(x)
-        return np.where(values == np.inf, -np.inf, values)
-
-    return quiet
 
 
 def _search(log_f: LogDensity, target: Any) -> tuple[Array, Array]:
@@ -159,7 +165,7 @@ def _search(log_f: LogDensity, target: Any) -> tuple[Array, Array]:
         )
     for _ in range(12):  # close in on the peak, and fill in wherever there is mass
         cdf = _cdf(x, y)
-        top = y.argmax()
+        top = int(y.argmax())
         near = np.linspace(x[max(top - 1, 0)], x[min(top + 1, len(x) - 1)], 101)
         edges = np.flatnonzero(np.isfinite(y[1:]) != np.isfinite(y[:-1]))[:20]
         at_edges = np.linspace(x[edges], x[edges + 1], 21).ravel()

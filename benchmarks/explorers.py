@@ -1,0 +1,195 @@
+"""Time each explorer in real JupyterLab, beside the same plot made with ``interact``.
+
+    python benchmarks/explorers.py [speed] [memory] [NAME ...]
+
+It needs Chromium on the PATH, and prints Markdown tables.
+"""
+
+import gc
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import ipywidgets as widgets
+import numpy as np
+
+import mclab as mc
+from mclab.explore import Slider
+from mclab.style import RC
+
+HERE = Path(__file__).resolve().parent
+PRESSES = 11  # timed key presses on each control, after three untimed ones
+MOVES = 1_000
+SETTINGS = {
+    "lcg": {"preset": "RANDU"},  # the default, with 30 points, would be too easy
+    "inversion": {},
+    "integration": {},
+    "rejection": {},
+    "tail_shift": {"theta": 4},
+    "weights": {},
+    "sir": {},
+    "prior": {},
+    "stomach_cancer": {},
+}
+
+# The clock runs in the page, from the key going down until the new picture is decoded.
+STOPWATCH = """cell => {
+    window.lap = new Promise(resolve => {
+        let start;
+        const once = {capture: true, once: true};
+        window.addEventListener('keydown', event => { start = event.timeStamp; }, once);
+        cell.addEventListener('load', async event => {
+            await event.target.decode();
+            resolve(performance.now() - start);
+        }, once);
+        setTimeout(() => resolve(null), 60000);
+    });
+}"""
+
+
+def make(name):
+    return getattr(mc.explore, name)(**SETTINGS[name])
+
+
+def timed_controls(explorer):
+    """Every slider, and the number box for the multiplier of `lcg`."""
+    return {k: c for k, c in explorer.controls.items() if isinstance(c, Slider) or k == "a"}
+
+
+def the_usual_way(name):
+    """Show an explorer's plot and readout through ``interact``, with a new figure each time.
+
+    It runs the explorer's own `setup` and `update` with all their stored results, so only the
+    drawing differs. It keeps the inline backend's 100 dpi: under half the explorer's pixels.
+    """
+    import matplotlib.pyplot as plt
+    from IPython.display import HTML, display
+
+    explorer = make(name)
+    explorer.close()
+    handles = {}
+    for key, control in timed_controls(explorer).items():
+        control.unobserve_all("value")
+        if isinstance(control, Slider):
+            handles[key] = widgets.SelectionSlider(
+                options=control.stops, value=control.value, description=control.label
+            )
+        else:
+            handles[key] = widgets.IntText(control.value, description=key)
+
+    def plot(**values):
+        for key, value in values.items():
+            explorer.controls[key].value = value
+        explorer.setup(plt.figure(figsize=explorer.size, layout="constrained"))
+        readout = explorer.update()
+        plt.show()
+        display(HTML(readout.html()))
+
+    plt.rcParams.update(RC)
+    widgets.interact(plot, **handles)
+
+
+def press(page, cell, handle, key):
+    """Return the milliseconds from one key press to the new picture."""
+    handle.focus()
+    cell.evaluate(STOPWATCH)
+    page.wait_for_timeout(150)  # let the page settle after the last picture and the new focus
+    page.keyboard.press(key)
+    lap = page.evaluate("window.lap")
+    if lap is None:
+        raise RuntimeError("A key press gave no new picture.")
+    return lap
+
+
+def time_explorer(lab, name):
+    """Return each control's median times, ours and the baseline's, pressed in turn."""
+    from jupyterlab_harness import slider
+
+    cells = [lab.cell(f'the_usual_way("{name}")'), lab.cell(f'make("{name}")')][::-1]
+    medians = {}
+    for key, control in timed_controls(make(name)).items():
+        if isinstance(control, Slider):
+            handles = [slider(cell, control.label).locator(".noUi-handle") for cell in cells]
+            keys = ["ArrowLeft", "ArrowRight"]
+        else:
+            handles = [cell.get_by_label(key, exact=True) for cell in cells]
+            keys = ["ArrowDown", "ArrowUp"]
+        laps = [
+            [press(lab.page, *pair, keys[turn % 2]) for pair in zip(cells, handles, strict=True)]
+            for turn in range(PRESSES + 3)
+        ]
+        medians[key] = np.median(laps[3:], axis=0)
+    return medians
+
+
+def speed(names):
+    sys.path.insert(0, str(HERE.parent / "tests"))
+    from jupyterlab_harness import jupyterlab, write_notebook
+
+    start = f"import sys\nsys.path.insert(0, {str(HERE)!r})\nfrom explorers import *"
+    calls = [f'{way}("{name}")' for name in names for way in ("make", "the_usual_way")]
+    print("| explorer | slowest control | explorer, ms | `interact`, ms | times faster |")
+    print("|---|---|--:|--:|--:|", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        write_notebook(Path(folder, "speed.ipynb"), [start, *calls])
+        with jupyterlab(folder, height=1500) as lab:  # tall enough to show both at once
+            lab.open("speed.ipynb")
+            lab.run_all()
+            for name in names:
+                medians = time_explorer(lab, name)
+                key = max(medians, key=lambda key: medians[key][0])
+                ours, usual = medians[key]
+                row = f"| `{name}` | {key} | {ours:.0f} | {usual:.0f} | {usual / ours:.1f} |"
+                print(row, flush=True)
+
+
+def wander(explorer, moves, rng):
+    """Move sliders to random stops, and return the kernel's median milliseconds for a move."""
+    sliders = [c for c in explorer.controls.values() if isinstance(c, Slider)]
+    laps = np.empty(moves)
+    for move in range(moves):
+        control = sliders[move % len(sliders)]
+        others = [stop for stop in control.stops if stop != control.value]
+        start = time.perf_counter()
+        control.value = others[rng.integers(len(others))]
+        laps[move] = time.perf_counter() - start
+        if explorer.error:
+            raise explorer.error
+    return 1000 * np.median(laps)
+
+
+def held_after(explorer, moves, rng):
+    """Return the bytes held after wandering and coming back to the same settings."""
+    home = {key: explorer[key] for key in explorer.controls}
+    wander(explorer, moves, rng)
+    for key, value in home.items():
+        explorer.controls[key].value = value
+    gc.collect()
+    return tracemalloc.get_traced_memory()[0]
+
+
+def memory(names):
+    import psutil
+
+    print(f"| explorer | growth in {MOVES:,} moves: Python objects, kB | whole process, MB |")
+    print("|---|--:|--:|", flush=True)
+    for name in names:
+        explorer, rng, process = make(name), np.random.default_rng(0), psutil.Process()
+        tracemalloc.start()
+        before, resident = held_after(explorer, 50, rng), process.memory_info().rss
+        growth = held_after(explorer, MOVES, rng) - before
+        resident = process.memory_info().rss - resident
+        tracemalloc.stop()
+        explorer.close()
+        print(f"| `{name}` | {growth / 1e3:.0f} | {resident / 1e6:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    jobs = {"speed": speed, "memory": memory}
+    if unknown := set(sys.argv[1:]) - {*jobs, *SETTINGS}:
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join([*jobs, *SETTINGS])}.")
+    for job in [job for job in jobs if job in sys.argv] or jobs:
+        jobs[job]([name for name in SETTINGS if name in sys.argv] or list(SETTINGS))
+        print()
