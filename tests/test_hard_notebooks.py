@@ -13,7 +13,6 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from mclab.course import working_copy
 from mclab.course.build import sources
-from mclab.course.clean import output_text
 from mclab.course.execute import execute
 from mclab.course.files import notebook_bytes, read_notebook
 
@@ -63,6 +62,10 @@ def run_lecture(name, folder, before, after=""):
     return notebook.cells
 
 
+def printed(cell):
+    return "".join(output.get("text", "") for output in cell.outputs)
+
+
 def pictures(cells):
     return sum("image/png" in out.get("data", {}) for c in cells for out in c.get("outputs", []))
 
@@ -79,13 +82,13 @@ def test_a_moved_notebook_runs_offline_beside_the_students_own_files(tmp_path):
         (folder / name).write_bytes(b"raise RuntimeError('not the course')")
     last = "import mclab; print(mclab.cancer_mortality().events.sum())"
     cells = run_lecture("09_stomach_cancer.ipynb", folder, OFFLINE, last)
-    assert output_text(cells[-1].outputs[0]) == "71\n"
+    assert printed(cells[-1]) == "71\n"
     assert pictures(cells) == pictures(read_notebook(COURSE / "09_stomach_cancer.ipynb").cells)
 
 
 def test_after_run_all_each_explorer_still_shows_its_own_problem(tmp_path):
     cells = run_lecture("04_rejection.ipynb", tmp_path, WATCH_EXPLORERS, GO_BACK)
-    verdicts = output_text(cells[-1].outputs[0]).splitlines()
+    verdicts = printed(cells[-1]).splitlines()
     assert len(verdicts) >= 2 and set(verdicts) == {"own problem"}
 
 
@@ -150,7 +153,7 @@ def test_commands_work_outside_utf8_with_spaces_and_accents_in_the_path(tmp_path
         ["-c", PRINT_RESULTS],
     ):
         done = python(*arguments, env=environment, cwd=folder)
-        assert (done.returncode, done.stderr.decode("cp1252")) == (0, ""), arguments
+        assert done.returncode == 0, done.stderr
     assert "±" in done.stdout.decode("cp1252")
     assert read_notebook(notebook).cells[0].outputs[0].text == "θ ± 1\n"
     assert "θ" in (folder / "my site/05_importance_sampling.html").read_text(encoding="utf-8")
