@@ -110,7 +110,7 @@ def figure(
         panels = [panels]
     titles = [""] * panels if isinstance(panels, int) else list(panels)
     matplotlib.rcParams.update(RC)
-    fig = Figure(figsize=size, layout="constrained")
+    fig = Figure(figsize=size, layout="compressed" if "aspect" in settings else "constrained")
     axes = fig.subplots(
         1, len(titles), squeeze=False, sharey=share, subplot_kw={"projection": projection}
     )[0]
