@@ -5,15 +5,17 @@
 It needs Chromium on the PATH, and prints Markdown tables.
 """
 
+import base64
 import gc
+import io
 import sys
 import tempfile
-import time
 import tracemalloc
 from pathlib import Path
 
 import ipywidgets as widgets
 import numpy as np
+from PIL import Image
 
 import mclab as mc
 from mclab.explore import Slider
@@ -91,6 +93,19 @@ def the_usual_way(name):
     widgets.interact(plot, **handles)
 
 
+def the_floor():
+    """Show a slider that swaps two ready-made one-pixel pictures: JupyterLab's own cost."""
+    pictures = []
+    for shade in (0, 255):
+        file = io.BytesIO()
+        Image.new("L", (1, 1), shade).save(file, "png")
+        data = base64.b64encode(file.getvalue()).decode()
+        pictures.append(f'<img src="data:image/png;base64,{data}">')
+    handle, screen = Slider("floor", 1, [0, 1]), widgets.HTML()
+    widgets.dlink((handle, "value"), (screen, "value"), pictures.__getitem__)
+    return widgets.VBox([handle, screen])
+
+
 def press(page, cell, handle, key):
     """Return the milliseconds from one key press to the new picture."""
     handle.focus()
@@ -126,14 +141,14 @@ def time_explorer(lab, name):
 
 def speed(names):
     sys.path.insert(0, str(HERE.parent / "tests"))
-    from jupyterlab_harness import jupyterlab, write_notebook
+    from jupyterlab_harness import jupyterlab, slider, write_notebook
 
     start = f"import sys\nsys.path.insert(0, {str(HERE)!r})\nfrom explorers import *"
     calls = [f'{way}("{name}")' for name in names for way in ("make", "the_usual_way")]
     print("| explorer | slowest control | explorer, ms | `interact`, ms | times faster |")
     print("|---|---|--:|--:|--:|", flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        write_notebook(Path(folder, "speed.ipynb"), [start, *calls])
+        write_notebook(Path(folder, "speed.ipynb"), [start, *calls, "the_floor()"])
         with jupyterlab(folder, height=1500) as lab:  # tall enough to show both at once
             lab.open("speed.ipynb")
             lab.run_all()
@@ -143,21 +158,21 @@ def speed(names):
                 ours, usual = medians[key]
                 row = f"| `{name}` | {key} | {ours:.0f} | {usual:.0f} | {usual / ours:.1f} |"
                 print(row, flush=True)
+            cell = lab.cell("the_floor()")
+            handle = slider(cell, "floor").locator(".noUi-handle")
+            laps = [press(lab.page, cell, handle, key) for key in ["ArrowLeft", "ArrowRight"] * 10]
+            print(f"| a slider that draws nothing | | {np.median(laps):.0f} | | |")
 
 
 def wander(explorer, moves, rng):
-    """Move sliders to random stops, and return the kernel's median milliseconds for a move."""
+    """Move the sliders in turn to random stops."""
     sliders = [c for c in explorer.controls.values() if isinstance(c, Slider)]
-    laps = np.empty(moves)
     for move in range(moves):
         control = sliders[move % len(sliders)]
         others = [stop for stop in control.stops if stop != control.value]
-        start = time.perf_counter()
         control.value = others[rng.integers(len(others))]
-        laps[move] = time.perf_counter() - start
         if explorer.error:
             raise explorer.error
-    return 1000 * np.median(laps)
 
 
 def held_after(explorer, moves, rng):

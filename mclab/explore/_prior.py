@@ -93,6 +93,7 @@ class Prior(Explorer):
         self.histogram = parts.Area(self.middle, "reweighted")
         parts.legend(self.middle)
         parts.share_axes(right, "second prior's mean", "ESS / n", (0, 1), log=False)
+        right.set_xticks([0, 0.5, 1])
         self.efficiency = parts.Efficiency(right)
         parts.legend(right, 1)
 

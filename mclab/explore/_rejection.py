@@ -74,6 +74,7 @@ class Rejection(Explorer):
         "Three panels: the target under its envelope, with kept and rejected points; a histogram "
         "of the kept draws against the target; and the acceptance rate against the scale."
     )
+    size = (9.0, 4.1)
 
     def __init__(
         self,
@@ -167,7 +168,7 @@ class Rejection(Explorer):
         self.kept = parts.line(left, "kept", **style.KEPT)
         self.rejected = parts.line(left, "rejected", **style.REJECTED)
         self.uncovered = parts.Area(left, "missed", style.RED, alpha=0.7)
-        parts.legend(left, 3)
+        parts.legend(left)
 
         margin = 0.1 * (high - low)
         self.edges = np.linspace(low + margin, high - margin, 57)
@@ -175,11 +176,12 @@ class Rejection(Explorer):
         middle.set_ylim(0, 1.3 * target.peak())
         self.histogram = parts.Area(middle, "kept draws")
         parts.line(middle, "target f", **style.TARGET).set_data(self.x, self.f / Z)
+        self.bent = parts.line(middle, "min(f, M·g)", color=style.RED, linestyle="-.")
         parts.legend(middle, 1)
 
         scales, acceptances = self.best_acceptances()
         parts.share_axes(right, "scale", "accepted", scales)
-        self.efficiency = parts.Efficiency(right, "at the least M")
+        self.efficiency = parts.Efficiency(right, "at the least M", ring="exact")
         self.efficiency.curve.set_data(scales, acceptances)
         parts.legend(right, 1)
 
@@ -214,12 +216,14 @@ class Rejection(Explorer):
         }
         shown = {
             f"accepted of {N:,}": f"{percent(keep.mean())} (exact {percent(exact)})",
-            "least valid M": f"{needed:.4g}" if needed < math.inf else "none",
+            "least valid M": f"{needed:.5g}" if needed < math.inf else "none",
         }
         if best := self.efficiency.reveal(self.revealed):
             numbers |= {"best_scale": best[0], "best_acceptance": best[1]}
             shown["★ best"] = f"{percent(best[1])} at scale {show(best[0])}"
         covered = self["M"] >= needed * (1 - 1e-6)
+        self.bent.set_data(self.x, np.minimum(envelope, self.f) / (self["M"] * exact))
+        self.bent.set_visible(not covered)
         return Readout(self.verdict(covered, needed, missed), shown, numbers, not covered)
 
     def verdict(self, covered: bool, needed: float, missed: float) -> str:

@@ -102,7 +102,7 @@ class Sir(Explorer):
         middle.tick_params(labelleft=False)
 
         parts.share_axes(right, "scale", "share of the pool", SCALES)
-        self.efficiency = parts.Efficiency(right, "ESS", measured=None)
+        self.efficiency = parts.Efficiency(right, "ESS", dot="")
         self.acceptance = parts.line(right, "accepted", color=style.GREEN, linestyle="-.")
         self.accepted = parts.line(right, **{**parts.MEASURED, "marker": "s", "markersize": 7})
         parts.legend(right, 1)

@@ -79,7 +79,8 @@ class StomachCancer(Explorer):
                 f"data must be a table of counts, not a {type(data).__name__}. "
                 "Read one with mc.load_counts(path)."
             )
-        self.own_data, data = data, cancer_mortality() if data is None else data
+        data = cancer_mortality() if data is None else data
+        self.labels = [str(label) for label in data.labels]
         self.posterior = BetaBinomialPosterior(data.events, data.trials)
         self.grid = self.posterior.quadrature()
         laplace = laplace_approximation(self.posterior, self.posterior.start)
@@ -139,9 +140,6 @@ class StomachCancer(Explorer):
         parts.legend(middle, 1)
 
         parts.share_axes(right, "scale", "accepted" if rejecting else "ESS / n", SCALES)
-        if rejecting:
-            best = max(-self.circles.log_bound(s, df) for s in SCALES[::8] for df in DFS[:4])
-            right.set_ylim(0, min(1.03, 1.7 * math.exp(self.circles.log_Z + best)))
         self.efficiency = parts.Efficiency(right, "at the least M" if rejecting else "exact")
         parts.legend(right, 1)
 
@@ -165,9 +163,10 @@ class StomachCancer(Explorer):
             variance = log_K[counts].var(ddof=1) / kept if kept > 1 else math.nan
             measured, exact = kept / N, self.circles.acceptance(scale, df, log_M)
             numbers |= {"acceptance": measured, "exact_acceptance": exact}
+            worst = "at {:.1f}, {:.1f}".format(*self.circles.worst_point(scale, df))
             shown = {
                 f"accepted of {N:,}": f"{percent(measured)} (exact {percent(exact)})",
-                "least log M": f"{needed:.3f}" if needed < math.inf else "none",
+                "least log M": f"{needed:.3f} ({worst})" if needed < math.inf else "none",
             }
         else:
             shares, counts = weights, weights > 1 / N
@@ -195,9 +194,8 @@ class StomachCancer(Explorer):
         if best := self.efficiency.reveal(self.revealed):
             numbers |= {"best_scale": best[0], "best_efficiency": best[1]}
             shown["★ best"] = f"{percent(best[1])} at scale {show(best[0])}"
-        if self.own_data is not None:
-            labels = self.own_data.labels
-            shown["rows"] = f"{len(labels):,} ({labels[0]!s:.20} to {labels[-1]!s:.20})"
+        if not self.labels[0].isdigit():  # rows with names: a user's own table
+            shown["rows"] = f"{len(self.labels):,} ({self.labels[0]:.20} to {self.labels[-1]:.20})"
         if warning := self.warning(needed, measured, exact):
             return Readout(warning, shown, numbers, trouble=True)
         if method == "rejection":

@@ -94,6 +94,7 @@ class TailShift(Explorer):
 
         right.set(xlabel="shift θ", xlim=(0, 10), ylabel="variance reduction", yscale="log")
         right.set(ylim=(1e-4, 1e9), yticks=[1e-3, 1, 1e3, 1e6, 1e9])
+        right.set_xticks(range(0, 11, 2))
         right.minorticks_off()
         right.axhline(1, color=style.GREY, linewidth=0.8)
         self.efficiency = parts.Efficiency(right)

@@ -128,7 +128,7 @@ LIVE_CSS = f"""<style>
 .mclab-live .widget-label {{ width: auto; }}
 .mclab-live .noUi-handle {{ background: {style.BLUE} !important; }}
 .mclab-live .widget-readout {{ min-width: 4.8em; max-width: none; font-weight: bold; }}
-.mclab-live .widget-readout {{ text-align: left; }}
+.mclab-live .widget-readout {{ text-align: left; padding-left: 6px; }}
 .mclab-live .widget-dropdown > select {{ flex-basis: auto; padding-right: 28px; }}
 .mclab-live .widget-text input {{ width: 8.5em; }}
 .mclab-live .mclab-row > .mclab-right {{ margin-left: auto; }}

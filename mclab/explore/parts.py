@@ -68,12 +68,15 @@ class Area:
 class Efficiency:
     """An exact efficiency against one setting, with the current setting marked on it."""
 
-    def __init__(self, ax: Axes, label: str = "exact", measured: str | None = "measured") -> None:
+    def __init__(
+        self, ax: Axes, label: str = "exact", ring: str = "", dot: str = "measured"
+    ) -> None:
+        """The three labels are for the legend; an empty one is left out of it."""
         self._ax = ax
         self.curve = line(ax, label, **SOLID)
         self._cursor = line(ax, color=style.GREY, linewidth=1, linestyle="-", zorder=1)
-        self._exact = line(ax, **EXACT)
-        self._measured = line(ax, measured, **MEASURED)
+        self._exact = line(ax, ring, **EXACT)
+        self._measured = line(ax, dot, **MEASURED)
         self._best = line(ax, **{**BEST, "zorder": 4})
 
     def mark(self, setting: float, exact: float, measured: float) -> None:
@@ -150,4 +153,4 @@ def share_axes(ax: Axes, xlabel: str, ylabel: str, settings: Any, *, log: bool =
         roomy = settings[0] >= 1e-2 and settings[-1] <= 1e3
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if roomy else (1,)))
         ax.xaxis.set_minor_locator(NullLocator())
-        ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_major_formatter("{x:g}")

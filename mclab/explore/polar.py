@@ -49,6 +49,7 @@ class Circles:
             tried = best[:, None] + step * np.arange(-4, 5)
             heights = log_f(self.point(self.r[:, None], tried))
             best = tried[np.arange(len(t)), heights.argmax(axis=1)]
+        self.ridge = best
         fine = np.linspace(0, t[-1], 1521)
         self.fine_r, self.highest = np.sinh(fine), CubicSpline(t, heights.max(axis=1))(fine)
 
@@ -68,6 +69,11 @@ class Circles:
         if df == "normal":
             return math.inf
         return float((self.highest - self.log_g(self.fine_r, scale, df)).max())
+
+    def worst_point(self, scale: float, df: Df) -> Array:
+        """Return about where f/g is largest."""
+        r = self.fine_r[(self.highest - self.log_g(self.fine_r, scale, df)).argmax()]
+        return self.point(r, np.asarray(np.interp(r, self.r, np.unwrap(self.ridge))))
 
     def acceptance(self, scale: float, df: Df, log_M: float) -> float:
         """Return the chance of keeping a proposal, whether or not M is large enough."""

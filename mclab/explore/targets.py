@@ -116,8 +116,9 @@ class Target:
         return low - 0.42 * (high - low), high + 0.42 * (high - low)
 
     def peak(self) -> float:
-        """Return the height of the normalised density, leaving out the very tip of a pole."""
-        return float(self.density(self.quantile(np.linspace(0.03, 0.97, 400))).max())
+        """Return the height of the normalised density, leaving out the tip of a pole."""
+        tip = 0.2 if self.has_pole else 0.01
+        return float(self.density(self.quantile(np.linspace(tip, 1 - tip, 400))).max())
 
     @cached_property
     def has_pole(self) -> bool:
