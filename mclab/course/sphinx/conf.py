@@ -5,6 +5,7 @@ language = "en"
 extensions = ["myst_nb"]
 
 nb_execution_mode = "off"  # the saved outputs are the tested ones
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
