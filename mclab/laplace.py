@@ -41,7 +41,7 @@ class LaplaceApproximation:
         """Return the approximation as a frozen SciPy distribution."""
         if np.ndim(self.mode) == 0:
             return stats.norm(self.mode, math.sqrt(self.cov))
-        return stats.multivariate_normal(self.mode, self.cov)
+        return self._frozen(stats.multivariate_normal, self.cov)
 
     def student_t(self, df: float, cov_factor: float = 1) -> Any:
         """Return a Student t at the mode, with shape matrix ``cov_factor * cov``.
@@ -52,7 +52,17 @@ class LaplaceApproximation:
         shape = number(cov_factor, "cov_factor", positive=True) * self.cov
         if np.ndim(self.mode) == 0:
             return stats.t(df, self.mode, math.sqrt(shape))
-        return stats.multivariate_t(self.mode, shape, df=df)
+        return self._frozen(stats.multivariate_t, shape, df=df)
+
+    def _frozen(self, family: Any, matrix: Array, **options: float) -> Any:
+        try:
+            return family(self.mode, matrix, **options)
+        except np.linalg.LinAlgError:
+            raise ValueError(
+                "SciPy takes this covariance for singular: its standard deviations are "
+                f"{point(np.sqrt(np.diag(self.cov)), digits=3)}. Rescale the coordinates so that "
+                "they are of similar size and not almost perfectly correlated."
+            ) from None
 
     def __repr__(self) -> str:
         sd = np.sqrt(np.diag(np.atleast_2d(self.cov)))

@@ -67,3 +67,10 @@ def test_the_proposals():
 def test_a_bad_start(target, start, cause):
     with pytest.raises(ValueError, match=cause):
         mc.laplace_approximation(target, start)
+
+
+def test_units_too_different_for_scipy_are_named():
+    laplace = mc.laplace_approximation(stats.norm(0, [1e-6, 1e6]), [0, 0])
+    for proposal in (laplace.normal, lambda: laplace.student_t(4)):
+        with pytest.raises(ValueError, match="Rescale the coordinates"):
+            proposal()
