@@ -1,6 +1,6 @@
 """Time mclab beside R's LearnBayes on the stomach-cancer posterior, and count wrong answers.
 
-    python benchmarks/learnbayes.py [--runs 10]
+    python benchmarks/learnbayes.py [--runs 20]
 
 Needs Rscript and the LearnBayes package (Debian: r-cran-learnbayes). Both sides estimate E[log K]
 from 100,000 proposals of the same t distribution, and take turns. Times are CPU seconds.
@@ -85,7 +85,7 @@ def run_mclab(seed, fresh):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--runs", type=int, default=10)
+    parser.add_argument("--runs", type=int, default=20)
     runs = parser.parse_args().runs
     if runs < 1 or shutil.which("Rscript") is None:
         parser.error("this needs at least one run, and Rscript with the LearnBayes package")
