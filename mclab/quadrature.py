@@ -67,10 +67,16 @@ class Grid:
 
     @property
     def limits(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        """Limits for a plot: the central 99.9% of each coordinate, and a small margin."""
+        """Limits for a plot, with a small margin.
+
+        They hold the central 99.9% of each coordinate, and the contour at 1/1000 of the peak.
+        """
+        high_ground = self.log_density >= self.log_density.max() - np.log(1000)
 
         def padded(axis: int) -> tuple[float, float]:
-            low, high = self.quantile([0.0005, 0.9995], axis)
+            outlined = self.axes[axis][high_ground.any(axis=1 - axis)]
+            held = np.append(outlined, self.quantile([0.0005, 0.9995], axis))
+            low, high = held.min(), held.max()
             return float(low - (high - low) / 20), float(high + (high - low) / 20)
 
         return padded(0), padded(1)

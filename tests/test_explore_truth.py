@@ -127,7 +127,8 @@ def test_stomach_cancer_envelopes(true):
     assert numbers["exact_acceptance"] == pytest.approx(true["acceptance"], rel=1e-4)
     assert near_binomial(numbers["acceptance"], true["acceptance"], 4000)
     assert numbers["exact_ess"] == pytest.approx(4000 * true["ess_fraction"], rel=1e-3)
-    assert "at {:.1f}, {:.1f}".format(*true["at"]) in explorer.readout.shown["least log M"]
+    shown = explorer.readout.shown["least log M"].partition("(at ")[2].rstrip(")").split(",")
+    assert [float(x) for x in shown] == pytest.approx(true["at"], abs=0.1)  # its last digit
     assert "covers the posterior" in explorer.readout.verdict
     explorer.controls["log_M"].value -= 1
     assert explorer.readout.verdict.startswith("log M is 1 too small")

@@ -37,7 +37,11 @@ def test_start_limits_and_density_suit_a_plot():
     assert CANCER.logpdf(TRUE["mode"]) - CANCER.logpdf(CANCER.start) < 0.5
     for axis, (low, high) in enumerate(grid.limits):
         inside = grid.expect(lambda t: (low < t[:, axis]) & (t[:, axis] < high))  # noqa: B023
-        assert inside > 0.999 and high - low < 10 * grid.sd[axis]
+        assert inside > 0.999
+        height = np.exp(grid.log_density - grid.log_density.max()).max(axis=1 - axis)
+        assert np.interp([low, high], grid.axes[axis], height).max() < 1e-3  # no contour is cut
+        margin = (high - low) / 10
+        assert np.interp([low + margin, high - margin], grid.axes[axis], height).min() > 1e-3
     corner = [grid.axes[0][30], grid.axes[1][70]]
     assert grid.log_density[30, 70] == pytest.approx(CANCER.logpdf(corner) - grid.log_evidence)
 

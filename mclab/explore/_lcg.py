@@ -107,10 +107,10 @@ class Lattice(Explorer):
     def setup(self, figure: Figure) -> None:
         left, right = figure.subplots(1, 2, width_ratios=[1, 1.15])
         dots: dict[str, Any] = {**style.KEPT, "color": style.BLUE, "markeredgewidth": 0}
-        left.set(title="pairs", xlabel="uᵢ", ylabel="uᵢ₊₁", xlim=(0, 1), ylim=(0, 1), aspect=1)
+        left.set(title="pairs", xlabel="uₖ", ylabel="uₖ₊₁", xlim=(0, 1), ylim=(0, 1), aspect=1)
         left.spines[:].set_visible(True)
         self.pairs = parts.line(left, clip_on=False, **dots)
-        right.set(title="triples (uᵢ, uᵢ₊₁, uᵢ₊₂)", xlim=(-0.8, 0.8), ylim=(-0.71, 0.71), aspect=1)
+        right.set(title="triples (uₖ, uₖ₊₁, uₖ₊₂)", xlim=(-0.8, 0.8), ylim=(-0.71, 0.71), aspect=1)
         right.set_axis_off()
         self.cube = parts.line(right, color=style.GREY, linestyle="-", linewidth=1.2)
         self.triples = parts.line(right, **dots)

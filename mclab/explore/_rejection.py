@@ -167,7 +167,7 @@ class Rejection(Explorer):
         self.envelope = parts.line(left, "envelope M·g", zorder=4, **style.PROPOSAL)
         self.kept = parts.line(left, "kept", **style.KEPT)
         self.rejected = parts.line(left, "rejected", **style.REJECTED)
-        self.uncovered = parts.Area(left, "missed", style.RED, alpha=0.7)
+        self.uncovered = parts.Area(left, "f > M·g", style.RED, alpha=0.7)
         parts.legend(left)
 
         margin = 0.1 * (high - low)
@@ -181,7 +181,7 @@ class Rejection(Explorer):
 
         scales, acceptances = self.best_acceptances()
         parts.share_axes(right, "scale", "accepted", scales)
-        self.efficiency = parts.Efficiency(right, "at the least M", ring="exact")
+        self.efficiency = parts.Efficiency(right, "with the best M", ring="exact")
         self.efficiency.curve.set_data(scales, acceptances)
         parts.legend(right, 1)
 

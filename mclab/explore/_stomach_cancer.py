@@ -41,7 +41,7 @@ class StomachCancer(Explorer):
     df : float or "normal"
         The t proposal's degrees of freedom, from 1 to 30.
     log_M : float, optional
-        The log of rejection's envelope constant. It starts just above its bound.
+        The log of rejection's envelope constant. It starts at its bound, rounded up.
     method : {"rejection", "importance", "sir"}
         What is done with the proposals.
     rng : int, Generator or None
@@ -90,7 +90,7 @@ class StomachCancer(Explorer):
         stops = steps(log_Z - 4, log_Z + 10, 0.05)
         if log_M is None:
             needed = self.circles.log_bound(controls["scale"].value, controls["df"].value)
-            log_M = next((stop for stop in stops if stop >= needed), log_Z + 2)
+            log_M = math.ceil(1000 * needed) / 1000 if needed <= stops[-1] else log_Z + 2
         controls["log_M"] = Slider("log_M", log_M, stops, "log M")
         super().__init__(controls, rng=rng)
         self.adapt("method")
@@ -140,7 +140,8 @@ class StomachCancer(Explorer):
         parts.legend(middle, 1)
 
         parts.share_axes(right, "scale", "accepted" if rejecting else "ESS / n", SCALES)
-        self.efficiency = parts.Efficiency(right, "at the least M" if rejecting else "exact")
+        labels = ("with the best M", "exact") if rejecting else ("exact",)
+        self.efficiency = parts.Efficiency(right, *labels)
         parts.legend(right, 1)
 
     def update(self) -> Readout:

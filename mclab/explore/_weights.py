@@ -193,7 +193,7 @@ class Weights(Explorer):
             numbers |= {"best_scale": best[0], "best_ess_fraction": best[1]}
             shown["★ best ESS / n"] = f"{percent(best[1])} at scale {show(best[0])}"
         if exact_rne == 0:
-            verdict = "The weights are too heavy: the variance is infinite, whatever the band says."
+            verdict = "The variance of h·w is infinite, whatever the band and the ESS say."
         elif not rne < 2 * exact_rne:
             verdict = "The largest weights have not turned up yet, so the band is too narrow."
         elif ess < 30:
