@@ -20,6 +20,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from mclab import _cube
 from mclab.style import (
     BLUE,
     GREEN,
@@ -54,6 +55,7 @@ __all__ = [
     "TARGET",
     "TRUTH",
     "contours",
+    "cube",
     "figure",
     "histogram",
     "intervals",
@@ -71,27 +73,27 @@ _SHOWN_DPI = 90
 def figure(
     panels: int | Sequence[str] = 1,
     *,
+    rows: int = 1,
     xlabel: str = "",
     ylabel: str = "",
     size: tuple[float, float] = (8.6, 3.5),
     share: bool = True,
-    projection: str | None = None,
     **settings: Any,
 ) -> tuple[Figure, Any]:
-    """Start a figure with one row of panels, and switch Matplotlib to the course's style.
+    """Start a figure with one or more panels, and switch Matplotlib to the course's style.
 
     Parameters
     ----------
     panels : int or sequence of str
         How many panels, or their titles.
+    rows : int
+        How many rows the panels are shared among.
     xlabel, ylabel : str
         Axis labels.
     size : (float, float)
         Width and height in inches.
     share : bool
         Whether the panels have the same vertical axis.
-    projection : str, optional
-        ``"3d"`` for three-dimensional panels.
     **settings
         Passed to each panel's ``set``, such as ``yscale="log"`` or ``xlim=(0, 1)``.
 
@@ -111,12 +113,12 @@ def figure(
     titles = [""] * panels if isinstance(panels, int) else list(panels)
     matplotlib.rcParams.update(RC)
     fig = Figure(figsize=size, layout="compressed" if "aspect" in settings else "constrained")
-    axes = fig.subplots(
-        1, len(titles), squeeze=False, sharey=share, subplot_kw={"projection": projection}
-    )[0]
+    if rows < 1 or len(titles) % rows:
+        raise ValueError(f"{len(titles)} panels cannot be shared equally among {rows} rows.")
+    axes = fig.subplots(rows, len(titles) // rows, squeeze=False, sharey=share).ravel()
     for ax, title in zip(axes, titles, strict=True):
         ax.set(title=title, xlabel=xlabel, **settings)
-        if ax is axes[0] or not share:
+        if ax.get_subplotspec().is_first_col() or not share:
             ax.set_ylabel(ylabel)
     return fig, axes[0] if len(axes) == 1 else axes
 
@@ -271,3 +273,11 @@ def contours(
         zorder=3,
     )
     ax.plot([], [], label=label, **style)
+
+
+def cube(ax: Axes, points: ArrayLike, angle: float) -> None:
+    """Draw points of shape (n, 3) inside the unit cube, turned by ``angle`` degrees."""
+    ax.plot(*_cube.project(_cube.EDGES, angle), "-", color=GREY, linewidth=1)
+    ax.plot(*_cube.project(np.asarray(points, dtype=float), angle), ".", color=BLUE, markersize=1.2)
+    ax.set_aspect(1)
+    ax.set_axis_off()

@@ -85,3 +85,16 @@ def test_contours_follow_the_axes_in_order():
     plots.contours(ax, x, y, -(x[:, None] ** 2) / 2 - y**2 / 18)
     inner = ax.collections[0].get_paths()[-1].vertices
     assert inner.max(axis=0) == pytest.approx(np.sqrt(2 * np.log(10)) * np.array([1, 3]), rel=0.01)
+
+
+def test_cube_seen_along_an_axis_shows_the_second_coordinate_across():
+    _, ax = plots.figure()
+    plots.cube(ax, [[0.1, 0.2, 0.3], [0.9, 0.7, 0.3]], angle=0)
+    assert ax.lines[-1].get_xdata() == pytest.approx([-0.3, 0.2])
+
+
+def test_panels_fill_their_rows_in_order():
+    _, axes = plots.figure(list("abcd"), rows=2, ylabel="y")
+    assert [(ax.get_title(), ax.get_ylabel()) for ax in axes[1:3]] == [("b", ""), ("c", "y")]
+    with pytest.raises(ValueError, match="3 panels"):
+        plots.figure(3, rows=2)

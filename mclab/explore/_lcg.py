@@ -1,6 +1,5 @@
 """Lesson 01: the lattice behind a congruential generator."""
 
-import itertools
 from typing import Any
 
 import ipywidgets as widgets
@@ -8,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mclab import style
+from mclab._cube import EDGES, project
 from mclab._validate import Array, count
 from mclab.explore import parts
 from mclab.explore.base import Explorer, depends_on
@@ -19,7 +19,6 @@ from mclab.randomness import LEVEL, battery
 TESTED = 30_000  # outputs
 SHOWN = 2_500  # of which this many are drawn
 LARGEST = 2**48
-TILT = np.radians(18)  # we look down on the cube by this much
 OWN = "your own"
 PRESETS = {  # a, c, m
     "toy": (13, 0, 31),
@@ -27,18 +26,6 @@ PRESETS = {  # a, c, m
     "RANDU": (65539, 0, 2**31),
     "MINSTD": (16807, 0, 2**31 - 1),
 }
-CORNERS = np.array(list(itertools.product([0.0, 1.0], repeat=3)))
-EDGES = np.concatenate(  # of the cube, as one line with gaps
-    [[p, q, [np.nan] * 3] for p, q in itertools.combinations(CORNERS, 2) if abs(p - q).sum() == 1]
-)
-
-
-def project(points: Array, degrees: float) -> Array:
-    """Return where points of the unit cube appear on the screen, as two rows."""
-    sin, cos = np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
-    across = [-sin, cos, 0]
-    up = [-cos * np.sin(TILT), -sin * np.sin(TILT), np.cos(TILT)]
-    return np.asarray(np.array([across, up]) @ (points - 0.5).T)
 
 
 class Lattice(Explorer):
