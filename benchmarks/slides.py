@@ -20,7 +20,9 @@ from jupyterlab_harness import PANEL, jupyterlab  # noqa: E402
 
 PRESENTED = f"""{PANEL}.content.widgets.flatMap((cell, index) =>
     ['skip', 'notes'].includes(cell.model.getMetadata('slideshow')?.slide_type) ? [] : [index])"""
-SHOWN = f"{PANEL}.content.widgets.flatMap((cell, index) => cell.node.offsetHeight ? [index] : [])"
+SHOWN = f"""{PANEL}.content.widgets.flatMap((cell, index) =>
+    cell.node.offsetHeight && cell.node.checkVisibility({{visibilityProperty: true,
+        opacityProperty: true}}) ? [index] : [])"""
 MEASURE = f"""async () => {{
     const notebook = {PANEL}.content;
     const shown = () => notebook.widgets.filter(cell => cell.node.offsetHeight > 0);
@@ -45,6 +47,16 @@ MEASURE = f"""async () => {{
 }}"""
 
 
+def advance_to(lab, index):
+    """Press the right arrow key, which steps cell by cell, until a cell can be seen."""
+    for _ in range(30):
+        if index in lab.page.evaluate(SHOWN):
+            return
+        lab.page.keyboard.press("ArrowRight")
+        lab.page.wait_for_timeout(100)
+    raise SystemExit(f"The key never reaches cell {index}. Is it a subslide?")
+
+
 def slides(lab, name):
     """Yield the height of the screen and the cells on it, for each slide in turn."""
     lab.open(name)
@@ -54,12 +66,8 @@ def slides(lab, name):
     lab.page.wait_for_selector(".jp-deck-mod-onscreen")
     unseen = set(lab.page.evaluate(PRESENTED))
     while unseen:
-        for _ in range(len(lab.page.evaluate(SHOWN)) * 2 + 2):  # the key steps cell by cell
-            if unseen.intersection(lab.page.evaluate(SHOWN)):
-                break
-            lab.page.keyboard.press("ArrowRight")
-        else:
-            raise SystemExit(f"{name}: the key never reaches cell {min(unseen)}. Is it a subslide?")
+        advance_to(lab, min(unseen))
+        advance_to(lab, lab.page.evaluate(MEASURE)["cells"][-1]["index"])  # its last fragment
         slide = lab.page.evaluate(MEASURE)
         unseen -= {cell["index"] for cell in slide["cells"]}
         yield slide["room"], slide["cells"]
