@@ -162,7 +162,7 @@ def draw_change(n, rng):
     return by_rejection(n, rng, bound=200)
 
 
-@answers.wrong("6b", says="day 14 is never proposed")
+@answers.wrong("6b", says="Day 14 never comes up")
 def draw_change(n, rng):
     return [(day, rate) for day, rate in by_rejection(n + 100, rng) if day < 14][:n]
 
