@@ -16,7 +16,7 @@ from mclab.diagnostics import average
 
 TRUE = json.loads((Path(__file__).parents[1] / "tests/reference/values.json").read_text("utf-8"))
 CANCER, IMPORTANCE = TRUE["stomach_cancer"], TRUE["importance"]
-Z, CAUCHY, UNIT = stats.norm(), stats.cauchy(), stats.uniform()
+NORMAL, CAUCHY, UNIT = stats.norm(), stats.cauchy(), stats.uniform()
 
 
 def area(h, bounds):
@@ -131,7 +131,7 @@ def ripple(x):
 
 def ripple_from_acceptance(n, rng):
     M = RIPPLE["M"]
-    rate = mc.rejection_sample(ripple, Z, n, M=M, rng=rng).acceptance_rate
+    rate = mc.rejection_sample(ripple, NORMAL, n, M=M, rng=rng).acceptance_rate
     return mc.Estimate(M * rate, M * rate * math.sqrt((1 - rate) / n), n)
 
 
@@ -187,7 +187,7 @@ TWO_NORMALS = mc.Mixture(
 SHAPES_T = mc.laplace_approximation(beta_shapes, [50, 40]).student_t(3, 4)
 SHAPE_A = TRUE["beta_shapes"]["mean"][0]
 TWO_PRIORS = mc.Mixture([stats.beta(2, 8), stats.beta(8, 2)], [1, 1])
-TWO_MODES = mc.Mixture([Z, stats.norm(10, 1)], [1, 1])
+TWO_MODES = mc.Mixture([NORMAL, stats.norm(10, 1)], [0.8, 0.2])
 DATA = mc.cancer_mortality()
 POSTERIOR = mc.BetaBinomialPosterior(DATA.events, DATA.trials)
 LAPLACE = mc.laplace_approximation(POSTERIOR, [-7, 6])
@@ -202,11 +202,11 @@ SOUND = [
     (0, "darts at a quarter circle", 1000, math.pi / 4,
      area(lambda p: (p**2).sum(axis=1) < 1, [(0, 1)] * 2)),
     (3, "∫ 3x² on (0, 2)", 1000, 8, area(lambda x: 3 * x**2, (0, 2))),
-    (3, "Φ(2.5) − ½, uniform on (0, x)", 1000, Z.cdf(2.5) - 0.5, area(bell, (0, 2.5))),
-    (3, "Φ(3.2) − ½, rescaled to (0, 1)", 1000, Z.cdf(3.2) - 0.5,
+    (3, "Φ(2.5) − ½, uniform on (0, x)", 1000, NORMAL.cdf(2.5) - 0.5, area(bell, (0, 2.5))),
+    (3, "Φ(3.2) − ½, rescaled to (0, 1)", 1000, NORMAL.cdf(3.2) - 0.5,
      area(lambda u: 3.2 * bell(3.2 * u), (0, 1))),
-    (3, "Φ(2.5) by an indicator", 10_000, Z.cdf(2.5), plain(lambda x: x < 2.5, Z)),
-    (3, "Φ(3.2) by an indicator", 100_000, Z.cdf(3.2), plain(lambda x: x < 3.2, Z)),
+    (3, "Φ(2.5) by an indicator", 10_000, NORMAL.cdf(2.5), plain(lambda x: x < 2.5, NORMAL)),
+    (3, "Φ(3.2) by an indicator", 100_000, NORMAL.cdf(3.2), plain(lambda x: x < 3.2, NORMAL)),
     (3, "volume of the ball, d = 6", 2000, math.pi**3 / 6,
      area(lambda p: (p**2).sum(axis=1) < 1, [(-1, 1)] * 6)),
     (3, "∫ eᵘ, antithetic pairs", 1000, math.e - 1,
@@ -216,25 +216,29 @@ SOUND = [
       for d in (1, 5)],
     (4, "Mandelbrot area at 50 iterations", 1000, mandelbrot_area(),
      area(mandelbrot, [(-2, 0.5), (-1.25, 1.25)])),
-    (4, "E[Z²] by rejection from a Cauchy", 1000, 1,
-     rejected(square, Z, CAUCHY, math.log(2 * math.pi / math.e) / 2)),
+    (4, "E[X²] by rejection from a Cauchy", 1000, 1,
+     rejected(square, NORMAL, CAUCHY, math.log(2 * math.pi / math.e) / 2)),
     (4, "the ripple's integral from the acceptance rate", 1000, RIPPLE["integral"],
      ripple_from_acceptance),
-    (5, "P(Z > 5) under N(5, 1)", 10_000, Z.sf(5), unbiased(lambda x: x > 5, Z, stats.norm(5))),
-    *[(5, f"P(Z > {a}) under a shifted exponential", 1000, Z.sf(a),
-       unbiased(lambda x, a=a: x > a, Z, stats.expon(a))) for a in (4, 4.5)],
-    *[(5, f"P(−1 < Z < 1) under a {name}", 1000, P_CENTRAL, unbiased(central, Z, g))
-      for name, g in [("uniform", stats.uniform(-1, 2)), ("normal", Z), ("Cauchy", CAUCHY)]],
+    (5, "P(X > 5) under N(5, 1)", 10_000, NORMAL.sf(5),
+     unbiased(lambda x: x > 5, NORMAL, stats.norm(5))),
+    *[(5, f"P(X > {a}) under a shifted exponential", 1000, NORMAL.sf(a),
+       unbiased(lambda x, a=a: x > a, NORMAL, stats.expon(a))) for a in (4, 4.5)],
+    *[(5, f"P(−1 < X < 1) under a {name}", 1000, P_CENTRAL, unbiased(central, NORMAL, g))
+      for name, g in [("uniform", stats.uniform(-1, 2)), ("normal", NORMAL), ("Cauchy", CAUCHY)]],
     (5, "two bumps, uniform points", 2000, BUMPS, area(bumps, [(-1, 1)] * 2)),
     (5, "two bumps, mixture proposal", 2000, BUMPS,
      unbiased(lambda p: np.ones(len(p)), log_bumps, TWO_NORMALS)),
     (5, "Laplace E[X²] under N(0, 4²)", 10_000, 2,
      unbiased(square, stats.laplace(), stats.norm(0, 4))),
     *[(6, f"normal mean under t({df}), self-normalised", 1000, 0,
-       normalised(itself, Z, stats.t(df))) for df in (3, 4, 10, 100)],
-    (6, "the same under t(4), smoothed", 1000, 0, smoothed(itself, Z, stats.t(4))),
+       normalised(itself, NORMAL, stats.t(df))) for df in (3, 4, 10, 100)],
+    (6, "gallery: too wide", 2000, 0, normalised(itself, NORMAL, stats.norm(0, 20))),
+    (6, "the junction's log rate under t(4)", 1000, special.digamma(3),
+     normalised(itself, lambda x: 3 * x - np.exp(x), stats.t(4))),
+    (6, "normal mean under t(4), smoothed", 1000, 0, smoothed(itself, NORMAL, stats.t(4))),
     (6, "the ripple's log integral from the mean weight", 1000, math.log(RIPPLE["integral"]),
-     evidence(ripple, Z)),
+     evidence(ripple, NORMAL)),
     (7, "Beta shapes, E[a], weighted", 5000, SHAPE_A, normalised(first, beta_shapes, SHAPES_T)),
     (7, "the same by SIR, both sources of noise counted", 5000, SHAPE_A,
      resampled(first, beta_shapes, SHAPES_T, pool_noise=True)),
@@ -256,34 +260,39 @@ SOUND = [
 ]
 
 FAILING = [
-    (3, "P(Z > 4), plain", 10_000, Z.sf(4), plain(lambda x: x > 4, Z)),
-    (3, "Φ(3.2) by an indicator", 5000, Z.cdf(3.2), plain(lambda x: x < 3.2, Z)),
+    (3, "P(X > 4), plain", 10_000, NORMAL.sf(4), plain(lambda x: x > 4, NORMAL)),
+    (3, "Φ(3.2) by an indicator", 5000, NORMAL.cdf(3.2), plain(lambda x: x < 3.2, NORMAL)),
     (3, "mean of a Cauchy (it has none; taken as 0)", 10_000, 0, plain(itself, CAUCHY)),
-    (4, "E[Z²] by rejection with M = 1, too small", 5000, 1,
-     rejected(square, Z, CAUCHY, 0, strict=False)),
-    (5, "P(Z > 5) under N(9, 1)", 10_000, Z.sf(5), unbiased(lambda x: x > 5, Z, stats.norm(9))),
+    (4, "E[X²] by rejection with M = 1, too small", 5000, 1,
+     rejected(square, NORMAL, CAUCHY, 0, strict=False)),
+    (5, "P(X > 5) under N(9, 1)", 10_000, NORMAL.sf(5),
+     unbiased(lambda x: x > 5, NORMAL, stats.norm(9))),
     *[(5, f"Laplace E[X²] under N(0, {sd}²)", 10_000, 2,
        unbiased(square, stats.laplace(), stats.norm(0, sd))) for sd in (1, 2)],
-    *[(6, f"t({df}) mean under a normal", 10_000, 0, normalised(itself, stats.t(df), Z))
+    *[(6, f"t({df}) mean under a normal", 10_000, 0, normalised(itself, stats.t(df), NORMAL))
       for df in (3, 4, 10, 100)],
     *[(6, f"t({df}) E[X²] under a normal", 10_000, df / (df - 2),
-       normalised(square, stats.t(df), Z)) for df in (3, 10)],
-    (6, "t(3) E[X²] under a normal, smoothed", 10_000, 3, smoothed(square, stats.t(3), Z)),
-    *[(6, f"E[Z²] under N(0, {sd}²)", 10_000, 1, normalised(square, Z, stats.norm(0, sd)))
+       normalised(square, stats.t(df), NORMAL)) for df in (3, 10)],
+    (6, "t(3) E[X²] under a normal, smoothed", 10_000, 3, smoothed(square, stats.t(3), NORMAL)),
+    *[(6, f"E[X²] under N(0, {sd}²)", 10_000, 1, normalised(square, NORMAL, stats.norm(0, sd)))
       for sd in (0.3, 0.5, 0.7)],
-    (6, "normal mean under N(3, 1)", 10_000, 0, normalised(itself, Z, stats.norm(3))),
     (6, "normal mean under N(1, I), d = 10", 2000, 0,
      normalised(first, stats.multivariate_normal([0] * 10), stats.multivariate_normal([1] * 10))),
-    (6, "P(Z > 5) under N(5, 1), self-normalised", 10_000, Z.sf(5),
-     normalised(lambda x: x > 5, Z, stats.norm(5))),
+    (6, "P(X > 5) under N(5, 1), self-normalised", 10_000, NORMAL.sf(5),
+     normalised(lambda x: x > 5, NORMAL, stats.norm(5))),
     (6, "normal mean under an exponential (half the support)", 1000, 0,
-     normalised(itself, Z, stats.expon())),
-    (6, "a second mode that the proposal never visits", 10_000, 5,
-     normalised(itself, TWO_MODES, stats.norm(0, 1.5))),
+     normalised(itself, NORMAL, stats.expon())),
+    (6, "gallery: too narrow", 2000, 0.5, normalised(itself, stats.norm(0.5), stats.norm(0, 0.5))),
+    (6, "gallery: off centre", 2000, 0, normalised(itself, NORMAL, stats.norm(3.5))),
+    (6, "gallery: light tails", 2000, 1, normalised(itself, stats.expon(), stats.halfnorm())),
+    (6, "gallery: missed mode", 2000, 2, normalised(itself, TWO_MODES, stats.norm(0, 1.5))),
     (7, "SIR keeping n of n, treated as independent draws", 2000, SHAPE_A,
      resampled(first, beta_shapes, SHAPES_T, pool_noise=False)),
     (8, "flat prior to Beta(5, 60), which the data contradict", 2000, 12 / 75,
      reweighted(stats.beta(5, 60))),
+    (8, "the sceptic's prior to Ann's", 2000, 1 / 3,
+     lambda n, rng: mc.reweight(rng.beta(36, 84, n), stats.beta(30, 70), stats.beta(2, 2))
+     .expect(itself)),
     (9, "E[log K] weighted from the Laplace normal", 10_000, MEAN_LOG_K,
      normalised(log_K, POSTERIOR, LAPLACE.normal())),
 ]
