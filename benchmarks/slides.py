@@ -49,12 +49,13 @@ MEASURE = f"""async () => {{
 
 def advance_to(lab, index):
     """Press the right arrow key, which steps cell by cell, until a cell can be seen."""
-    for _ in range(30):
-        if index in lab.page.evaluate(SHOWN):
-            return
+    active = f"{PANEL}.content.activeCellIndex"
+    while (now := lab.page.evaluate(active)) < index:
         lab.page.keyboard.press("ArrowRight")
-        lab.page.wait_for_timeout(100)
-    raise SystemExit(f"The key never reaches cell {index}. Is it a subslide?")
+        lab.page.wait_for_function(f"{active} != {now}")
+    if now > index:
+        raise SystemExit(f"The key jumps over cell {index}. Is it a subslide?")
+    lab.page.wait_for_function(f"{SHOWN}.includes({index})")
 
 
 def slides(lab, name):
