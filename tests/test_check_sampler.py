@@ -214,6 +214,15 @@ def test_an_approximate_sampler_needs_a_tolerance():
         check_sampler(lambda n, rng: sir(n, rng, 0), stats.norm(), tolerance=0.02, mistakes=wrong)
 
 
+def test_a_mistake_given_as_an_approximate_sampler_gets_the_tolerance_too():
+    def wide(shift):  # its CDF is within 0.02 of that of N(0, 2²)
+        return lambda n, rng: rng.normal(shift, 2, n)
+
+    wrong = {"too wide": wide(-0.09), "off centre": wide(1)}
+    with pytest.raises(CheckFailed, match="Likely mistake: too wide"):
+        check_sampler(wide(0.09), stats.norm(), tolerance=0.02, mistakes=wrong)
+
+
 def test_unanswered_is_calm():
     def stub(n, rng):
         raise NotImplementedError

@@ -197,6 +197,8 @@ def _likely_mistake(
             p = [e.finding.p for e in examine(x, mistake, tolerance, rng) if e.about_law]
         else:
             y = np.asarray(mistake(len(x), rng), dtype=float)
-            p = [stats.ks_2samp(v.take(x), v.take(y), method="asymp").pvalue for v in law.views]
+            gaps = [stats.ks_2samp(v.take(x), v.take(y), method="asymp") for v in law.views]
+            slack = 2 * (tolerance or 0)  # two approximate samplers may err in opposite directions
+            p = [stats.kstwobign.sf((gap.statistic - slack) * np.sqrt(len(x) / 2)) for gap in gaps]
         fits[text] = min(p) * len(p)
     return max((text for text in fits if fits[text] > _MATCH), key=fits.__getitem__, default=None)
