@@ -86,6 +86,8 @@ def _for_the_web(cell: NotebookNode) -> Iterator[NotebookNode]:
     """Adapt a cell to what MyST-NB reads differently from JupyterLab."""
     if cell.cell_type == "markdown":
         cell.source = re.sub(r"<summary>.*?</summary>", _mark_maths, cell.source, flags=re.DOTALL)
+    elif cell.metadata.get("jupyter", {}).get("source_hidden"):
+        cell.metadata["tags"] = sorted({*cell.metadata.get("tags", []), "hide-input"})
     outputs = cell.get("outputs", [])
     if outputs:
         cell.outputs = []

@@ -36,7 +36,7 @@ def test_the_site_has_everything_but_the_solutions_and_spares_other_files(
     course, save, tmp_path, capfd
 ):
     figures = new_code_cell("draw()", outputs=[picture("red", "x < 1"), picture("blue", "Blue")])
-    check = new_code_cell("check()", metadata={"tags": ["hide-input"]})
+    check = new_code_cell("check()", metadata={"jupyter": {"source_hidden": True}})
     save(course / "00_start_here.ipynb", new_markdown_cell(TEXT), figures, check)
     site = tmp_path / "site é"
     site.mkdir()
