@@ -25,6 +25,13 @@ def summarise(values, log_w):
     return [*weighted_mean(values, log_w), ess, total - math.log(len(values))]
 
 
+@answers.wrong("1", says="rule of thumb")
+def summarise(values, log_w):
+    w = special.softmax(log_w)
+    se = math.sqrt(np.cov(values, aweights=w, ddof=0) * (w @ w))
+    return w @ values, se, 1 / (w @ w), special.logsumexp(log_w) - math.log(len(w))
+
+
 @answers.wrong("1", says="mean weight, not the sum")
 def summarise(values, log_w):
     ess = 1 / np.sum(special.softmax(log_w) ** 2)
@@ -70,6 +77,13 @@ def mean_speed(n, rng):
     return weighted_mean(v, v / 0.6 - v**2 / 2)
 
 
+@answers.wrong("4a", says="equal weights only")
+def mean_speed(n, rng):
+    v = rng.exponential(20, n)
+    w = v**2 * np.exp(v / 20 - v**2 / 2)
+    return np.average(v, weights=w), math.sqrt(np.cov(v, aweights=w) / n)
+
+
 @answers.wrong("4a", says="Z times the mean")
 def mean_speed(n, rng):
     v = rng.exponential(2, n)
@@ -77,7 +91,7 @@ def mean_speed(n, rng):
     return terms.mean(), terms.std() / math.sqrt(n)
 
 
-@answers.wrong("4a", says="standard error is too large")
+@answers.wrong("4a", says="does not shrink")
 def mean_speed(n, rng):
     v = rng.exponential(2, n)
     w = v**2 * np.exp(v / 2 - v**2 / 2)
@@ -98,6 +112,13 @@ def escape(n, rng):
     return answers.given.buggy_escape(n, rng)
 
 
+@answers.wrong("4b", says="whole mixture")
+def escape(n, rng):
+    bulk, e = rng.random(n) < 0.5, rng.exponential(1, n)
+    v = np.where(bulk, 2 * e, 5 + 0.2 * e)
+    return weighted_mean(v > 5, answers.given.log_maxwell(v) + e + np.log(np.where(bulk, 2, 0.2)))
+
+
 @answers.wrong("4b", says="not precise enough")
 def escape(n, rng):
     v = rng.exponential(2, n)
@@ -116,7 +137,7 @@ def chance_north(n, rng):
     return weighted_mean(x[:, 1] > 0, answers.given.log_position(x) - log_g)
 
 
-@answers.wrong("6", says="too high")
+@answers.wrong("6", says="never visits one side")
 def chance_north(n, rng):
     x = rng.normal([1, 4], [0.4, 0.4], (n, 2))
     log_g = -np.sum((x - [1, 4]) ** 2, axis=1) / 0.32
