@@ -66,6 +66,7 @@ answers.right("3b", pools_needed=(5000 / 0.385, 500 * 2.3 * math.exp(2 / (2.3**2
 answers.right("3b", pools_needed=[10_000, 1500])
 answers.right("3b", pools_needed=[20_000, 3000])
 answers.wrong("3b", pools_needed=[5000, 2000], says="too small")
+answers.wrong("3b", pools_needed=[2000, 15_000], says="comes first")
 
 
 @answers.right("4b")
@@ -98,9 +99,27 @@ def draw_diversity(m, rng):
     return rng.choice(a, m, p=special.softmax(log_moths(a)))
 
 
-@answers.wrong("5a", says="window stops at 30")
+@answers.wrong("5a", says="draws stop at 30")
 def draw_diversity(m, rng):
     a = rng.uniform(0, 30, 50_000)
+    return rng.choice(a, m, p=special.softmax(log_moths(a)))
+
+
+@answers.wrong("5a", says="draws stop at 60")
+def draw_diversity(m, rng):
+    a = rng.uniform(0, 60, 50_000)
+    return rng.choice(a, m, p=special.softmax(log_moths(a)))
+
+
+@answers.wrong("5a", says="is not a × 0.98")
+def draw_diversity(m, rng):
+    a = rng.uniform(0, 200, 50_000)
+    return rng.choice(a, m, p=special.softmax(log_moths(a) + a * (0.98 - math.log(0.98))))
+
+
+@answers.wrong("5a", says="The law is wrong")
+def draw_diversity(m, rng):  # the proposal is no longer flat, and is left out of the weights
+    a = rng.exponential(50, 50_000)
     return rng.choice(a, m, p=special.softmax(log_moths(a)))
 
 
@@ -125,6 +144,21 @@ def honest_error(x, w, draws):
     return np.linalg.norm(w * (x - w @ x))
 
 
+@answers.wrong("5b", says="variances add")
+def honest_error(x, w, draws):
+    return np.linalg.norm(w * (x - w @ x)) + stats.sem(draws)
+
+
+@answers.wrong("5b", says="not just its size")
+def honest_error(x, w, draws):
+    return np.std(draws) * math.sqrt(1 / len(x) + 1 / len(draws))
+
+
+@answers.wrong("5b", says="rule of thumb")
+def honest_error(x, w, draws):
+    return np.std(draws) * math.sqrt(w @ w + 1 / len(draws))
+
+
 @answers.right("6")
 def locate(n, rng, soundings):
     boats = 20 * rng.random(n)
@@ -144,7 +178,17 @@ def locate(n, rng, soundings):
     return boats
 
 
-@answers.wrong("6", says="The law is wrong")
+@answers.wrong("6", says="moved before the first")
+def locate(n, rng, soundings):
+    boats = rng.uniform(0, 20, n)
+    for sounding in soundings:
+        boats = boats + rng.normal(1, 0.2, n)
+        w = stats.norm.pdf(sounding, answers.given.depth(boats))
+        boats = rng.choice(boats, n, p=w / w.sum())
+    return boats
+
+
+@answers.wrong("6", says="random step of its own")
 def locate(n, rng, soundings):  # every point takes the same step of exactly 1 km
     start = rng.uniform(0, 20, n)
     tracks = start[:, None] + np.arange(len(soundings))
