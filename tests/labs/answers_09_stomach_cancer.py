@@ -113,6 +113,12 @@ def chance_of_high_risk(n, rng):
     return weighted_risks(n, rng, 0, 0).expect(lambda risk: risk > 0.002)
 
 
+@answers.wrong("5", says="counts from 0")
+def chance_of_high_risk(n, rng):
+    data = answers.given.data
+    return weighted_risks(n, rng, data.events[10], data.trials[10]).expect(lambda p: p > 0.002)
+
+
 def fitted(events, trials):
     target = mc.BetaBinomialPosterior(events, trials)
     return target, mc.laplace_approximation(target, target.start)
