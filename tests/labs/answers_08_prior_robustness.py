@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 from lab_harness import Answers
-from scipy import optimize, special, stats
+from scipy import special, stats
 
 import mclab as mc
 
@@ -59,6 +59,11 @@ def slope(values, theta, s):
     return np.mean(values * (theta - theta.mean())) / s
 
 
+@answers.wrong("3b", says="gives a matrix")
+def slope(values, theta, s):
+    return np.cov(values, theta) / s**2
+
+
 @answers.right("4a")
 def maker_mean(rates):  # with both priors as densities for the log rate
     logs = np.log(rates)
@@ -108,6 +113,12 @@ def cauchy_mean(n, rng):
     return mc.WeightedSample(rates, HALF_CAUCHY.logpdf(rates)).expect(lambda rate: rate)
 
 
+@answers.wrong("4b", says="divided by her prior")
+def cauchy_mean(n, rng):
+    rates = rng.gamma(9, 0.2, n)
+    return mc.WeightedSample(rates, HALF_CAUCHY.logpdf(rates)).expect(lambda rate: rate)
+
+
 WIDTHS = np.array([10, 100, 1000])
 MEANS = 8 / (4 + 1 / WIDTHS)
 FACTORS = math.gamma(8) / (4 + 1 / WIDTHS) ** 8 / WIDTHS / (math.gamma(9) / 5**9)
@@ -116,27 +127,27 @@ answers.right("5a", vague_means=MEANS, vague_factors=tuple(FACTORS))
 answers.wrong("5a", vague_means=MEANS, vague_factors=FACTORS * WIDTHS, says="constant is missing")
 
 
-def tipping_point_by_quadrature():
-    p0, delta = np.arange(0.5, 100)[:, None] / 100, np.arange(-299.5, 300) / 100
-    p1 = special.expit(special.logit(p0) + delta)
-    likelihood = np.sum(stats.binom.pmf(24, 100, p0) * stats.binom.pmf(11, 100, p1), axis=0)
-
-    def excess(s):
-        return np.average(delta < 0, weights=likelihood * np.exp(-((delta / s) ** 2) / 2)) - 0.95
-
-    return optimize.brentq(excess, 0.1, 2)
-
-
 def by_a_ratio_of_priors(p0, p1, s):  # with both priors as densities for (p0, delta)
     delta = np.log(p1 * (1 - p0) / (p0 * (1 - p1)))
     log_w = -((delta / s) ** 2) / 2 - stats.logistic.logpdf(delta + special.logit(p0))
     return mc.WeightedSample(delta, log_w).expect(lambda delta: delta < 0)
 
 
-answers.right(
-    "6a", chance_of_benefit=by_a_ratio_of_priors, tipping_point=tipping_point_by_quadrature()
-)
-answers.wrong("6a", chance_of_benefit=by_a_ratio_of_priors, tipping_point=0.5, says="too large")
+def crossing(chance):
+    """The first s, in steps of 0.01, at which the published draws give 0.95."""
+    rng = np.random.default_rng(6)
+    p0, p1 = rng.beta(25, 77, 100_000), rng.beta(12, 90, 100_000)
+    return next(s for s in np.arange(25, 100) / 100 if chance(p0, p1, s).value >= 0.95)
+
+
+TIP = crossing(by_a_ratio_of_priors)
+answers.right("6a", chance_of_benefit=by_a_ratio_of_priors, tipping_point=TIP)
+answers.right("6a", chance_of_benefit=by_a_ratio_of_priors, tipping_point=TIP - 0.01)
+# Read off a plot; a Jacobian for p0 as well; no Jacobian; the variance in place of s.
+for guess, side in [(0.3, "small"), (0.35, "large"), (0.36, "large"), (0.11, "small")]:
+    answers.wrong(
+        "6a", chance_of_benefit=by_a_ratio_of_priors, tipping_point=guess, says=f"too {side}"
+    )
 
 
 @answers.wrong("6a", says="Jacobian is missing")
