@@ -146,3 +146,11 @@ def next_ticket(tickets):
 @answers.wrong("6", says="which is too")
 def next_ticket(tickets):
     return 16807 * tickets[-1] % 10_000
+
+
+@answers.right("4a")
+def rand48(seed, n):
+    states = np.full(n + 1, seed, dtype=np.int64)
+    for k in range(n):
+        states[k + 1] = (25214903917 * states[k] + 11) % 2**48
+    return states[1:]
