@@ -105,3 +105,36 @@ def flood_risk(n, rng):
 @answers.wrong("6", says="rivers are independent")
 def draw_levels(n, rng):
     return rng.gumbel([3, 2], [0.5, 0.8], (n, 2))
+
+
+answers.right("2a", lowest_rate=1.2)
+answers.wrong("2a", lowest_rate=1.1, says="too small")
+
+
+@answers.wrong("3", says="paid in full")
+def payout_quantile(u):
+    return np.clip(-1000 * np.log(1 - u) - 200, 0, 2000)
+
+
+def student_from(u, rng, scale, df):
+    x = np.sqrt(-2 * np.log(u)) * np.exp(1j * rng.uniform(0, 2 * np.pi, len(u)))
+    divisor = np.sqrt(rng.chisquare(df, len(u)) / df)
+    return (np.linalg.cholesky(scale) @ [x.real, x.imag] / divisor).T
+
+
+@answers.right("4b")
+def draw_student(n, rng, scale, df):
+    u = rng.random(n)
+    for _ in range(100):  # a student would write `while`, and hang if the zeros never stopped
+        u[u == 0] = rng.random(np.sum(u == 0))
+    return student_from(u, rng, scale, df)
+
+
+@answers.wrong("4b", says="exactly 0")
+def draw_student(n, rng, scale, df):
+    return student_from(rng.uniform(size=n), rng, scale, df)
+
+
+@answers.wrong("4b", says="keep Box–Muller")
+def draw_student(n, rng, scale, df):
+    return rng.multivariate_normal([0, 0], scale, n) / np.sqrt(rng.chisquare(df, (n, 1)) / df)
