@@ -149,8 +149,28 @@ def mean_finish(days):
     return mean_and_error(crew_times(days).max(axis=1))
 
 
-@answers.wrong("6b", says="standard error is too small")
+@answers.wrong("6b", says="its exact mean")
 def mean_finish(days):
     """Centring the control on its sample mean corrects nothing."""
     work = days.sum(axis=1)
     return mean_and_error(crew_times(days).max(axis=1) - 0.5 * (work - work.mean()))
+
+
+answers.wrong("2a", smallest_n=12_000, says="slider's own values")
+
+
+@answers.wrong("4", says="more flashes would not cure it")
+def locate(flashes):
+    return flashes[abs(flashes) < 10].mean()
+
+
+@answers.wrong("6a", says="means, not rates")
+def penalty_chance(n, rng):
+    crews = rng.gamma([4, 3, 2], [1 / 5, 1 / 6, 1 / 8], (n, 3))
+    return mean_and_error(crews.max(axis=1) > 40)
+
+
+@answers.wrong("6b", says="should be at most 0.3")
+def mean_finish(days):
+    """A slope of 1 adds as much noise as it removes."""
+    return mean_and_error(crew_times(days).max(axis=1) - (days.sum(axis=1) - 54))
