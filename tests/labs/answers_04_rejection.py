@@ -177,3 +177,8 @@ def bayes_factor(n, rng):
 def bayes_factor(n, rng):
     p = np.mean(600 * rng.random(n) < ratio(rng.integers(1, 15, n), rng.exponential(3, n)))
     return p, math.sqrt(p * (1 - p) / n)
+
+
+@answers.wrong("5b", says="too few places")
+def find_M(data):
+    return 1.05 * answers.given.likelihood(data, data).max()
