@@ -172,3 +172,24 @@ def failure_chance(n, rng):
 @answers.wrong("6", says="exactly 30 million")
 def failure_chance(n, rng):
     return by_counts(n, rng, [0.1, 0.2, 0.3, 0.4], least=31)
+
+
+@answers.wrong("1", says="Draw from the proposal")
+def premium(n, rng):
+    return mean_and_error(np.maximum(rng.exponential(2, n) - 20, 0))
+
+
+@answers.wrong("4a", says="Write scale=2")
+def logistic_variance(n, rng):
+    x = 2 * rng.standard_t(1, n)
+    return mean_and_error(x**2 * stats.logistic.pdf(x) / stats.t.pdf(x, 1, 2))
+
+
+@answers.wrong("4c", says="multiplied by g")
+def total_rain(n, rng):
+    return mean_and_error(answers.given.rainfall(rng.uniform(-1, 1, (n, 2))) / 4)
+
+
+@answers.wrong("6", says="the bank never fails")
+def failure_chance(n, rng):
+    return mean_and_error(rng.binomial(10, 0.05, (n, 4)) @ [1, 2, 3, 4] >= 30)
