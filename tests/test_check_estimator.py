@@ -129,3 +129,12 @@ def test_at_the_edge_of_its_allowance_each_test_has_half_its_level():
         [honesty_p(values, np.full(200, 1 / FACTOR_ALLOWED)) for values in samples],
     ):
         assert abs(np.mean(np.array(p) <= 2 * rate) - rate) < 4 * math.sqrt(rate / runs)
+
+
+def test_runs_that_mostly_see_no_hit_are_not_precise():
+    def by_counting(n, rng):
+        hits = rng.random(n) < 0.001
+        return hits.mean(), hits.std(ddof=1) / math.sqrt(n)
+
+    with pytest.raises(CheckFailed, match="not precise enough"):
+        check_estimator(by_counting, 0.001, max_se=1e-4)

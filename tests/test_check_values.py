@@ -107,3 +107,8 @@ def test_an_interrupt_gets_through_and_undoes_a_pass():
     assert lab.status == {"1": "still to do"}
     with pytest.raises(ValueError, match="not '2'"), lab.exercise("2"):
         pass
+
+
+def test_a_function_of_several_results_is_told_which_is_wrong():
+    with pytest.raises(CheckFailed, match="Number 2 of the 2 in your result for test case 1 is 3"):
+        check_function(lambda x: (min(x), sum(x)), lambda x: (min(x), max(x)), at=[[1, 2]])

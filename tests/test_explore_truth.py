@@ -275,3 +275,12 @@ def test_prior():
     assert not explorer.readout.trouble
     explorer.controls["mean"].value, explorer.controls["strength"].value = 0.9, 100
     assert explorer.readout.verdict.startswith("Reweighting has failed")
+
+
+def test_the_top_of_the_curve_is_not_drawn_until_reveal():
+    explorer = mc.explore.tail_shift(theta=1)
+    curve = explorer.efficiency.curve
+    near, top = (curve.axes.transData.transform([theta, 1]) for theta in (1.5, 5.1))
+    assert curve.get_clip_box().contains(*near) and not curve.get_clip_box().contains(*top)
+    explorer.buttons["reveal"].value = True
+    assert curve.get_clip_box().contains(*top)

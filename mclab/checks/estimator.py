@@ -158,10 +158,11 @@ def _fault(runs: Array, truth: float, n: int, limit: float) -> str | None:
     if not bias_p(values, truth) > LEVEL / 2:
         if not values.any():
             return f"{over}, your estimate was 0 every time: no draw lands where it matters."
+        varies = scatter > _ROUND_OFF * abs(values.mean())
+        doubt = f"give or take {scatter / np.sqrt(len(values)):.2g}" if varies else "every time"
         return (
             f"The estimate is too {'high' if values.mean() > truth else 'low'}. {over} it averages "
-            f"{values.mean():.5g} (give or take {scatter / np.sqrt(len(values)):.2g}), "
-            f"but the true value is {truth:.5g}."
+            f"{values.mean():.5g} ({doubt}), but the true value is {truth:.5g}."
         )
     if not honesty_p(values, errors) > LEVEL / 2:
         return (
@@ -169,25 +170,27 @@ def _fault(runs: Array, truth: float, n: int, limit: float) -> str | None:
             f"estimates centre on the truth and scatter by {scatter:.3g}, but you report about "
             f"{reported:.3g}.{_usual_slip(scatter, reported, n)}"
         )
-    if np.median(errors) > limit:
+    if reported > limit:  # not the median, which is 0 if most runs see no hit
         return (
             f"The estimate is right, but not precise enough. {over} its standard error is about "
-            f"{np.median(errors):.3g}, and it should be at most {limit:.3g}."
+            f"{reported:.3g}, and it should be at most {limit:.3g}."
         )
     return None
 
 
 def _usual_slip(scatter: float, reported: float, n: int) -> str:
-    slips = {
-        " That looks like the standard deviation of one term: divide it by √n.": scatter
-        * np.sqrt(n),
-        " That looks like what dividing by n gives, where √n is needed.": scatter / np.sqrt(n),
-        " That looks like the estimate's variance: take its square root.": scatter * scatter,
-        " That looks like the variance of one term, not the error of their mean.": scatter
-        * scatter
-        * n,
+    root = math.sqrt(n)
+    slips = {  # each with the factor by which it is out
+        "the standard deviation of one term. For a plain average, divide it by √n.": root,
+        "what dividing by n gives, where √n is needed.": 1 / root,
+        "the estimate's variance: take its square root.": scatter,
+        "the variance of one term, not the error of their mean.": scatter * n,
     }
-    return next((text for text, size in slips.items() if 0.75 * size < reported < 1.33 * size), "")
+    for text, factor in slips.items():
+        telling = not 0.2 < factor < 5  # a factor near 1 could come from anything
+        if telling and 0.75 * factor * scatter < reported < 1.33 * factor * scatter:
+            return f" That looks like {text}"
+    return ""
 
 
 def _fits(runs: Array, mistake: float | Estimator, truth: float, n: int, seed: int) -> bool:

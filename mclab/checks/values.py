@@ -92,7 +92,12 @@ def check_function(
 
     def place(k: int) -> str:
         each = got.size // len(cases)
-        return f"Your result for ({', '.join(_shown(a, k % each, each) for a in cases[k // each])})"
+        shown = [_shown(argument, k % each, each) for argument in cases[k // each]]
+        given = f"test case {k // each + 1}" if "..." in shown else f"({', '.join(shown)})"
+        vectorised = any(isinstance(a, np.ndarray) and a.size == each for a in cases[k // each])
+        if each == 1 or vectorised:
+            return f"Your result for {given}"
+        return f"Number {k % each + 1} of the {each:,} in your result for {given}"
 
     with in_case(case):
         got = numbers([call(function, *copy.deepcopy(item)) for item in cases], "The results")

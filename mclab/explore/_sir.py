@@ -104,6 +104,7 @@ class Sir(Explorer):
         parts.share_axes(right, "scale", "share of the pool", SCALES)
         self.efficiency = parts.Efficiency(right, "ESS", dot="")
         self.acceptance = parts.line(right, "accepted", color=style.GREEN, linestyle="-.")
+        self.efficiency.veiled.append(self.acceptance)
         self.accepted = parts.line(right, **{**parts.MEASURED, "marker": "s", "markersize": 7})
         parts.legend(right, 1)
 

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
+from matplotlib.transforms import Bbox, TransformedBbox
 from numpy.typing import ArrayLike
 
 from mclab import style
@@ -66,7 +67,13 @@ class Area:
 
 
 class Efficiency:
-    """An exact efficiency against one setting, with the current setting marked on it."""
+    """An exact efficiency against one setting, with the current setting marked on it.
+
+    Until it is revealed, only the stretch near that setting is drawn: it shows which way is
+    uphill, and leaves the top to be found.
+    """
+
+    REACH = 0.13  # either side of the setting, as a share of the panel's width
 
     def __init__(
         self, ax: Axes, label: str = "exact", ring: str = "", dot: str = "measured"
@@ -74,6 +81,7 @@ class Efficiency:
         """The three labels are for the legend; an empty one is left out of it."""
         self._ax = ax
         self.curve = line(ax, label, **SOLID)
+        self.veiled = [self.curve]  # add any other line that would give the answer away
         self._cursor = line(ax, color=style.GREY, linewidth=1, linestyle="-", zorder=1)
         self._exact = line(ax, ring, **EXACT)
         self._measured = line(ax, dot, **MEASURED)
@@ -87,7 +95,12 @@ class Efficiency:
             marker.set_data([setting], [value if low <= value <= high else np.nan])
 
     def reveal(self, on: bool) -> tuple[float, float] | None:
-        """If `on`, put a star on the top of the curve and return its setting and height."""
+        """If `on`, draw the whole curve, star its top, and return that setting and height."""
+        here = (self._ax.transScale + self._ax.transLimits).transform(self._cursor.get_xydata())
+        ends = [0, 1] if on else np.clip(here[0, 0] + np.array([-1, 1]) * self.REACH, 0, 1)
+        for curve in self.veiled:
+            window = Bbox([[ends[0], 0], [ends[1], 1]])
+            curve.set_clip_box(TransformedBbox(window, self._ax.transAxes))
         x, y = (np.asarray(values) for values in self.curve.get_data())
         if not on or not y.max() > 0:
             self._best.set_data([], [])
