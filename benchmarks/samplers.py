@@ -81,7 +81,7 @@ PAIRS = {
         lambda rng: mean_and_error(2 * 3 * rng.uniform(0, 2, N) ** 2),
         lambda rng: mc.integrate(lambda x: 3 * x**2, (0, 2), N, rng=rng),
     ),
-    "`expect`, E[Z²]": (
+    "`expect`, E[X²]": (
         lambda rng: mean_and_error(rng.standard_normal(N) ** 2),
         lambda rng: mc.expect(lambda x: x**2, NORMAL, N, rng=rng),
     ),
@@ -97,11 +97,11 @@ PAIRS = {
         bare_weights,
         lambda rng: mc.importance_sample(NORMAL, CAUCHY, N, rng=rng).weights,
     ),
-    "the same, with self-normalised E[Z²]": (
+    "the same, with self-normalised E[X²]": (
         bare_self_normalised,
         lambda rng: mc.importance_sample(NORMAL, CAUCHY, N, rng=rng).expect(lambda x: x * x),
     ),
-    "`importance_sample`, P(Z > 5)": (
+    "`importance_sample`, P(X > 5)": (
         bare_tail,
         lambda rng: mc.importance_sample(NORMAL, SHIFTED, N, rng=rng).expect(
             lambda x: x > 5, normalize=False

@@ -34,7 +34,7 @@ def expect(h: Function, dist: Any, n: int, *, rng: Seed = None) -> Estimate:
     0.997 ± 0.014
     """
     x = as_proposal(dist, "dist").draw(count(n, "n"), np.random.default_rng(rng))
-    return average(integrand(h, x))
+    return average(integrand(h, x, copy=False))
 
 
 def integrate(h: Function, bounds: ArrayLike, n: int, *, rng: Seed = None) -> Estimate:

@@ -179,12 +179,14 @@ class WeightedSample:
         """Return the samples and the values, leaving out those whose value is down to `floor`."""
         if values.min() > floor:
             return self.samples, values
-        rows = np.flatnonzero(values > floor)
-        return self.samples.take(rows, axis=0), values.take(rows)
+        keep = values > floor
+        # A mask is the quick way for single numbers, and compress for whole rows.
+        x = self.samples[keep] if self.samples.ndim == 1 else self.samples.compress(keep, axis=0)
+        return x, values[keep]
 
     def _self_normalised(self, h: Function) -> Estimate:
         x, w = self._above(0, self.weights)
-        values = integrand(h, x)
+        values = integrand(h, x, copy=False)  # read-only samples are still copied
         y, unit = diagnostics.in_safe_units(values)
         mean = float(w @ y)
         variance, sharers = diagnostics.spread(y, mean, w)  # the delta method
