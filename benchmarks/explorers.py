@@ -145,7 +145,7 @@ def speed(names):
 
     start = f"import sys\nsys.path.insert(0, {str(HERE)!r})\nfrom explorers import *"
     calls = [f'{way}("{name}")' for name in names for way in ("make", "the_usual_way")]
-    print("| explorer | slowest control | explorer, ms | `interact`, ms | times faster |")
+    print("| explorer | slowest slider | explorer, ms | `interact`, ms | times faster |")
     print("|---|---|--:|--:|--:|", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         write_notebook(Path(folder, "speed.ipynb"), [start, *calls, "the_floor()"])
@@ -154,10 +154,11 @@ def speed(names):
             lab.run_all()
             for name in names:
                 medians = time_explorer(lab, name)
-                key = max(medians, key=lambda key: medians[key][0])
-                ours, usual = medians[key]
-                row = f"| `{name}` | {key} | {ours:.0f} | {usual:.0f} | {usual / ours:.1f} |"
-                print(row, flush=True)
+                box = {"the box for a": medians.pop("a")} if "a" in medians else {}
+                slowest = max(medians.items(), key=lambda item: item[1][0])
+                for key, (ours, usual) in [slowest, *box.items()]:
+                    row = f"| `{name}` | {key} | {ours:.0f} | {usual:.0f} | {usual / ours:.1f} |"
+                    print(row, flush=True)
             cell = lab.cell("the_floor()")
             handle = slider(cell, "floor").locator(".noUi-handle")
             laps = [press(lab.page, cell, handle, key) for key in ["ArrowLeft", "ArrowRight"] * 10]
