@@ -144,25 +144,30 @@ def speed(names):
     from jupyterlab_harness import jupyterlab, slider, write_notebook
 
     start = f"import sys\nsys.path.insert(0, {str(HERE)!r})\nfrom explorers import *"
-    calls = [f'{way}("{name}")' for name in names for way in ("make", "the_usual_way")]
     print("| explorer | slowest slider | explorer, ms | `interact`, ms | times faster |")
     print("|---|---|--:|--:|--:|", flush=True)
-    with tempfile.TemporaryDirectory() as folder:
-        write_notebook(Path(folder, "speed.ipynb"), [start, *calls, "the_floor()"])
-        with jupyterlab(folder, height=1500) as lab:  # tall enough to show both at once
-            lab.open("speed.ipynb")
+    # The window is tall enough to show both at once.
+    with tempfile.TemporaryDirectory() as folder, jupyterlab(folder, height=1500) as lab:
+
+        def show(name, *calls):  # a notebook each, since a lecture has one explorer
+            write_notebook(Path(folder, f"{name}.ipynb"), [start, *calls])
+            lab.open(f"{name}.ipynb")
             lab.run_all()
-            for name in names:
-                medians = time_explorer(lab, name)
-                box = {"the box for a": medians.pop("a")} if "a" in medians else {}
-                slowest = max(medians.items(), key=lambda item: item[1][0])
-                for key, (ours, usual) in [slowest, *box.items()]:
-                    row = f"| `{name}` | {key} | {ours:.0f} | {usual:.0f} | {usual / ours:.1f} |"
-                    print(row, flush=True)
-            cell = lab.cell("the_floor()")
-            handle = slider(cell, "floor").locator(".noUi-handle")
-            laps = [press(lab.page, cell, handle, key) for key in ["ArrowLeft", "ArrowRight"] * 10]
-            print(f"| a slider that draws nothing | | {np.median(laps):.0f} | | |")
+
+        for name in names:
+            show(name, f'make("{name}")', f'the_usual_way("{name}")')
+            medians = time_explorer(lab, name)
+            lab.save_and_shut_down()
+            box = {"the box for a": medians.pop("a")} if "a" in medians else {}
+            slowest = max(medians.items(), key=lambda item: item[1][0])
+            for key, (ours, usual) in [slowest, *box.items()]:
+                row = f"| `{name}` | {key} | {ours:.0f} | {usual:.0f} | {usual / ours:.1f} |"
+                print(row, flush=True)
+        show("floor", "the_floor()")
+        cell = lab.cell("the_floor()")
+        handle = slider(cell, "floor").locator(".noUi-handle")
+        laps = [press(lab.page, cell, handle, key) for key in ["ArrowLeft", "ArrowRight"] * 10]
+        print(f"| a slider that draws nothing | | {np.median(laps):.0f} | | |")
 
 
 def wander(explorer, moves, rng):
