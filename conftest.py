@@ -15,15 +15,16 @@ for name in ("OMP", "OPENBLAS", "MKL"):
 PATIENCE = 300  # seconds; nbval's own limits of 5 and 10 are too short on a busy machine
 
 # IPython resets the warning filters as it starts, so PYTHONWARNINGS would not reach the cells.
+# The filters are set before each cell, since from Python 3.12 ipykernel's own start-up warns.
 STRICT_KERNEL = """\
-def _be_strict():
+def _be_strict(cell):
     import warnings
 
     for category in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
         warnings.simplefilter("error", category)
 
 
-_be_strict()
+get_ipython().events.register("pre_run_cell", _be_strict)
 del _be_strict
 """
 
