@@ -1,7 +1,7 @@
 """A real JupyterHub on 127.0.0.1: students log in, get a copy, and all run a lecture at once.
 
     pip install jupyterhub configurable-http-proxy psutil      (beside mclab; Linux)
-    python benchmarks/hub.py [--users 10] [--lecture 05_importance_sampling.ipynb]
+    python benchmarks/hub.py [--users 10] [--lecture 06_importance_diagnostics.ipynb]
 
 It uses docs/jupyterhub_config.py, with a test login and a test spawner in place of system
 accounts. Memory is the proportional set size, which counts shared libraries once in all.
@@ -153,7 +153,7 @@ def stage(title, hub, names, action):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--users", type=int, default=10)
-    parser.add_argument("--lecture", default="05_importance_sampling.ipynb")
+    parser.add_argument("--lecture", default="06_importance_diagnostics.ipynb")
     options = parser.parse_args()
     names = [f"student{number}" for number in range(options.users)]
     with tempfile.TemporaryDirectory() as folder, running_hub(Path(folder)) as (address, hub):
