@@ -68,10 +68,14 @@ class Likelihood:
             y + 1j * z, return_inverse=True, return_counts=True
         )
         self._pairs = pairs.real.copy(), pairs.imag.copy()
-        # The three sums nearly cancel, which leaves round-off of up to 5e-14 a trial. Use them
-        # if that is tiny, or if it is harmless and the table is too long to sum row by row.
+        # The three sums nearly cancel, which leaves round-off of up to about 5e-14 a trial. Use
+        # them if that is tiny, or if it is harmless and the table is too long to sum row by row.
         trials = self._events + self._others
-        self._tabulate = trials <= 5e5 or (len(pairs) > 100 and trials <= 1e10)
+        is_long = len(pairs) > 100
+        self._tabulate = trials <= 5e5 or (is_long and trials <= 1e10)
+        # The sums, and so the round-off, are several times larger where a and b are far below 1.
+        self._avoid_small_shapes = trials > 1e4 and not is_long
+        self._rate = self._events / trials
 
     def by_row(self, logit: Array, log_k: Array) -> Array:
         """Return one log likelihood for each point and row."""
@@ -86,6 +90,8 @@ class Likelihood:
         if not self._tabulate:
             return self._sum_rows(logit, log_k)
         covered = (log_k <= HIGH) & (log_k >= LOW + 1 + np.abs(logit))
+        if self._avoid_small_shapes:  # rate log a + (1 - rate) log b must be about 0 or more
+            covered &= log_k >= np.maximum(logit, 0) - self._rate * logit
         if covered.all():
             return self._look_up(logit, log_k)
         values = np.empty(len(logit))

@@ -56,8 +56,8 @@ class BetaBinomialPosterior:
         """Return the log posterior, up to a constant, at points of shape (..., 2).
 
         It is the log prior plus the rows' log likelihoods, without binomial coefficients, and is
-        accurate for every finite θ: round-off is about 1e-14 of the answer, plus at most 5e-14 for
-        each trial in the table. One point gives a float, many give shape (...).
+        accurate for every finite θ: round-off is about 1e-14 of the answer, plus up to about 5e-14
+        for each trial in the table. One point gives a float, many give shape (...).
         """
         with np.errstate(over="ignore"):  # a value below -1e308 rounds to -inf
             return _evaluate(lambda x, k: _log_prior(k) + self._likelihood.total(x, k), theta)

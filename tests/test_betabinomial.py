@@ -59,9 +59,16 @@ def test_reference_values(case):
 @example((-7.0, 60.0))  # the edges of the look-up tables
 @example((-7.0, -32.0))
 @example((98.0, 59.5))
+@example((1.0, -13.34375))  # inside the tables' range, but their sums cancel badly
 def test_cancer_posterior_against_mpmath(theta):
     truth, _ = exact(DATA.events, DATA.trials, theta)
     assert CANCER.logpdf(theta) == pytest.approx(truth, rel=1e-14, abs=1e-9)
+
+
+def test_the_look_up_tables_agree_with_the_rows_over_their_whole_range():
+    theta = np.random.default_rng(0).uniform([-45, -45], [45, 65], (50_000, 2))
+    by_row = CANCER.log_prior(theta) + CANCER.log_likelihoods(theta).sum(axis=1)
+    assert np.all(abs(CANCER.logpdf(theta) - by_row) <= np.maximum(1e-14 * abs(by_row), 1e-9))
 
 
 @settings(derandomize=True, deadline=None, max_examples=200)
