@@ -22,6 +22,7 @@ class Ratio:
         low, self.centre, high = np.quantile(self.draws, [0.16, 0.5, 0.84], axis=0)
         self.scale = np.maximum((high - low) / 2, g.discrete)
         self.horizon = 1e6 if g.discrete else 1e30  # in units of the scale
+        self.may_underflow = True, True  # f and g, until the survey shows otherwise
 
     def rounded(self, x: Array) -> Array:
         """The nearest point at which the laws are defined."""
@@ -44,8 +45,9 @@ class Ratio:
             value[np.isnan(value)] = -np.inf
             doubt = np.where(np.isfinite(value), 4e-14 * (np.abs(log_f) + np.abs(log_g)), 0)
         # A density computed first and logged afterwards loses its digits just before it underflows.
-        for logs, peak in ((log_f, self.peak_f), (log_g, self.peak_g)):
-            doubt += (logs < peak - NEGLIGIBLE) & (logs > -800)
+        peaks = self.peak_f, self.peak_g
+        for logs, peak, may in zip((log_f, log_g), peaks, self.may_underflow, strict=True):
+            doubt += may & (logs < peak - NEGLIGIBLE) & (logs > -800)
         return value, doubt
 
     def height(self, x: Array) -> Array:

@@ -131,6 +131,7 @@ def _surveyed_heights(ratio: Ratio, x: Array) -> Array:
     """Return the height at each point, having checked that g is positive wherever f is."""
     log_f, log_g = ratio.logs(x)
     finite = np.isfinite(log_f)
+    ratio.may_underflow = not finite.all(), not np.isfinite(log_g).all()
     if not ratio.overlap or ratio.peak_f == np.inf:
         ratio.peak_f = log_f[finite].max(initial=-np.inf)
     rate = "" if ratio.overlap else f" The acceptance rate so far is 0, in {PILOT:,} proposals."

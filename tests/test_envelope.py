@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -77,6 +77,7 @@ def test_bounds_on_edges_and_at_infinity(target, proposal, M):
 
 
 @given(st.integers(1, 6), st.floats(1.01, 30), st.floats(-3, 3), st.integers(0, 1000))
+@example(1, 1.01, 0.375, 0)  # the summit is at 38 standard deviations, where a pdf would underflow
 def test_a_normal_under_any_wider_normal(dim, inflation, shift, seed):
     root = np.random.default_rng(seed).normal(size=(dim, dim)) + 0.1 * np.eye(dim)
     cov, mean = root @ root.T, shift * root[:, 0]  # the mean is `shift` standard deviations away
