@@ -16,8 +16,8 @@ def generalized_inverse(cdf: Callable[[Array], ArrayLike], u: ArrayLike) -> Any:
     """Return F⁻(u) = inf{x : F(x) ≥ u}, for any CDF, jumps and flat stretches included.
 
     The answer is the smallest double at which ``cdf`` reaches u. So it is exact at a jump, and
-    equally good in any units. A jump that round-off inside ``cdf`` has moved to just below a whole
-    number is put back on it.
+    equally good in any units. A jump less than 1e-13 below a whole number is taken for round-off
+    inside ``cdf``, and put back on that number; a real atom just below 0, in tiny units, stays.
 
     Parameters
     ----------
