@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -65,6 +65,7 @@ def test_a_slider_in_any_units_holds_any_value(exponent, position):
 
 @settings(derandomize=True, deadline=None, max_examples=25)
 @given(st.floats(-9, 6), st.floats(-1e6, 1e6), st.floats(-1e4, 1e4))
+@example(0, 333919.35023536533, 0)
 def test_a_target_is_found_anywhere_in_any_units(exponent, distance, constant):
     sd = 10**exponent
     target = Target.find(lambda x: constant - (x / sd - distance) ** 2 / 2)

@@ -164,6 +164,8 @@ def _search(log_f: LogDensity, target: Any) -> tuple[Array, Array]:
             "The target's density is zero wherever it was tried. If it lives on a short stretch "
             "far from 0, measure x from there."
         )
+    tail = np.geomspace(1e-6, 1e-3, 15)  # wide steps in a tail would overstate its mass
+    levels = np.concatenate([tail, np.linspace(0, 1, 1002)[1:-1], 1 - tail])
     for _ in range(12):  # close in on the peak, and fill in wherever there is mass
         cdf = _cdf(x, y)
         top = int(y.argmax())
@@ -171,7 +173,7 @@ def _search(log_f: LogDensity, target: Any) -> tuple[Array, Array]:
         edges = np.flatnonzero(np.isfinite(y[1:]) != np.isfinite(y[:-1]))[:20]
         at_edges = np.linspace(x[edges], x[edges + 1], 21).ravel()
         reach = (near[-1] - near[0]) * np.geomspace(1, 100, 100)
-        by_mass = np.interp(np.linspace(0, 1, 1002)[1:-1], cdf, x)
+        by_mass = np.interp(levels, cdf, x)
         new = np.concatenate([near, x[top] - reach, x[top] + reach, at_edges, by_mass])
         new = np.setdiff1d(new[abs(new) < _LIMIT], x)
         order = np.argsort(np.append(x, new))
