@@ -108,9 +108,8 @@ def test_round_off_inside_the_cdf_does_not_move_a_jump():
             lambda x, s=shift: np.clip(np.floor(x + s) - s + 1, 0, 6) / 6, u
         )
         assert found.tolist() == [0, 1, 2, 3, 4, 5]
-    assert generalized_inverse(steps([1 - 1e-14, 2 - 1e-12], [0.5, 0.5]), [0.5, 1]).tolist() == [
-        *(1, 2 - 1e-12)
-    ]
+    nearly_whole = steps([1 - 1e-14, 2 - 1e-12], [0.5, 0.5])
+    assert generalized_inverse(nearly_whole, [0.5, 1]).tolist() == [1, 2 - 1e-12]
     charges = [-1e-15, -1.6e-19, 1e-200]
     assert generalized_inverse(steps(charges, [0.3, 0.3, 0.4]), u[::2]).tolist() == charges
 
