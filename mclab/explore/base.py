@@ -3,6 +3,7 @@
 import base64
 import functools
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
@@ -24,6 +25,10 @@ from mclab.explore.stepping import Stepper
 from mclab.style import RC
 
 SEED = 1  # the default, so that a lecture shows the picture that its text describes
+
+# Whatever the kernel says after a picture, even that it is idle, competes with that picture in the
+# browser. So it keeps quiet for a moment, unless changes come as quickly as they do in a drag.
+QUIET, DRAG = 0.03, 0.15  # seconds
 
 _NOT_CONTROLS = ("seed", "draws_shown")
 
@@ -223,6 +228,8 @@ class Explorer(ABC):
                 return
             for control in self.controls.values():  # news of them would delay the picture
                 after_the_frame.enter_context(control.hold_sync())
+            if time.monotonic() - self._sent_at > DRAG:
+                after_the_frame.callback(time.sleep, QUIET)
             try:
                 self._adapting = True
                 self.adapt(name)
@@ -243,6 +250,7 @@ class Explorer(ABC):
         self._frames += 1
         html = page.frame(self._frames, self._png, self.size, self._readout)
         self._screens[self._frames % 2].value = html
+        self._sent_at = time.monotonic()
         for slider in self._sliders():
             slider.complain("")
 
