@@ -17,6 +17,8 @@ from mclab.randomness import LEVEL, battery
 
 TESTED = 30_000  # outputs
 SHOWN = 2_500  # of which this many are drawn
+# Squares of exactly four pixels have no soft edges, which would add two fifths to the PNG.
+CROWDED: dict[str, Any] = {"marker": "s", "markersize": 1.92}
 LARGEST = 2**48
 OWN = "your own"
 PRESETS = {  # a, c, m
@@ -112,9 +114,10 @@ class Lattice(Explorer):
 
     def update(self) -> Readout:
         triples, period, p_values = self.run()
-        size = float(np.clip(70 / np.sqrt(len(triples)), 2.4, 8))
-        self.pairs.set(data=triples.T[:2], markersize=size)
-        self.triples.set(data=project(triples, self["angle"]), markersize=size)
+        size = min(70 / len(triples) ** 0.5, 8)
+        look = {"marker": "o", "markersize": size} if size > 2.4 else CROWDED
+        self.pairs.set(data=triples.T[:2], **look)
+        self.triples.set(data=project(triples, self["angle"]), **look)
         self.cube.set_data(*project(EDGES, self["angle"]))
 
         shown = {name: "pass" if p >= LEVEL else "FAIL" for name, p in p_values.items()}
