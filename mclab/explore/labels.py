@@ -109,12 +109,12 @@ class CurveLabel:
     ) -> tuple[float, float]:
         """Return the place nearest to `wanted` that no curve crosses, or `wanted` if none is."""
         spans = sliding_window_view(curves, math.ceil(200 * self._width) + 3, axis=1)
-        lowest, highest = spans.min(axis=2)[:, None], spans.max(axis=2)[:, None]
-        xs, ys = self._COLUMNS[1 : spans.shape[1] + 1], np.vstack([[wanted[1]], self._ROWS])
-        crossed = ((lowest < ys + self._height) & (highest > ys - 0.025)).any(axis=0)
-        crossed |= (ys + self._height > 1.02) | self._corners(xs, ys)
-        if not crossed[0, abs(xs - wanted[0]).argmin()]:
+        xs = self._COLUMNS[1 : spans.shape[1] + 1]
+        k = abs(xs - wanted[0]).argmin()
+        if not self._crossed(spans[:, k : k + 1], xs[k], wanted[1]).any():
             return wanted
+        ys, lowest = np.vstack([[wanted[1]], self._ROWS]), spans.min(axis=2)
+        crossed = self._crossed(spans, xs, ys)
         box, shift = self._ax.bbox, xs - wanted[0]
         distance = np.hypot(shift * box.width, (ys - wanted[1]) * box.height)
         distance += (
@@ -124,9 +124,14 @@ class CurveLabel:
         row, column = divmod(int(distance.argmin()), len(xs))
         return (xs[column], ys[row, 0]) if distance[row, column] < np.inf else wanted
 
-    def _corners(self, xs: Array, ys: Array) -> Any:
-        """Tell which places touch a `corner_label`."""
-        touches = np.zeros((len(ys), len(xs)), bool)
+    def _crossed(self, spans: Array, xs: Any, ys: Any) -> Any:
+        """Tell which places touch a curve, the top or a `corner_label`.
+
+        `spans` holds each curve's heights along the name, were it to start at each of `xs`.
+        """
+        lowest, highest = spans.min(axis=2)[:, None], spans.max(axis=2)[:, None]
+        touches = ((lowest < ys + self._height) & (highest > ys - 0.025)).any(axis=0)
+        touches |= ys + self._height > 1.02
         for text in self._ax.texts:
             if text.get_verticalalignment() == "top" and text.get_transform() == self._ax.transAxes:
                 (x, y), (width, height) = text.get_position(), _extent(self._ax, text)

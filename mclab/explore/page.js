@@ -47,7 +47,8 @@ function describe(slider) {
 
 const describeAll = () => explorer.querySelectorAll(".mclab-slider").forEach(describe);
 const changes = { subtree: true, childList: true, attributeFilter: ["aria-valuenow", "placeholder"] };
-new MutationObserver(describeAll).observe(explorer, changes);
+const isControl = (change) => !change.target.closest(".mclab-screen");
+new MutationObserver((all) => all.some(isControl) && describeAll()).observe(explorer, changes);
 describeAll();
 
 // The number goes back to what it was, and the kernel then moves the slider or says why not.

@@ -71,9 +71,11 @@ class Discs:
     def show(self, x: Array, y: Array, weights: Array) -> None:
         """Draw a disc at each point."""
         which = np.digitize(weights, self._AREAS[:-1] * math.sqrt(2))
-        for k, discs in enumerate(self._lines):
-            discs.set_data(x[which == k], y[which == k])
-            discs.set_visible(self._is_visible and k in which)
+        counts = np.bincount(which, minlength=len(self._lines)).tolist()
+        for k, (discs, n) in enumerate(zip(self._lines, counts, strict=True)):
+            if n or np.size(discs.get_xdata()):
+                discs.set_data(x[which == k], y[which == k])
+            discs.set_visible(self._is_visible and n > 0)
 
     def set_data(self, x: ArrayLike, y: ArrayLike) -> None:
         """Draw discs of weight 1."""

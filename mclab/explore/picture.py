@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from PIL import Image
 
 from mclab import style
@@ -64,7 +65,8 @@ class Picture:
         """Draw the moving parts, as they are now, over the stored background."""
         self._canvas.restore_region(self._background)
         for part in self.moving:
-            self._canvas.figure.draw_artist(part)
+            if type(part) is not Line2D or np.size(part.get_xdata()):
+                self._canvas.figure.draw_artist(part)
         # Compression is the main cost of a frame. One byte a pixel, run-length coded, is
         # several times quicker than full colour and looks the same.
         file = io.BytesIO()
