@@ -207,16 +207,17 @@ class Sir(Explorer):
             f"distinct of {len(chosen):,}": f"{distinct:,}",
             "mean": f"{words.rounded(numbers['mean'])} (true 0)",
             "ESS": f"{ess:,.0f} (exact {pool * fraction:,.0f})",
-            "rejection accepts": f"{accepted:,} (exact {expected:,.0f})",
         }
+        if log_M < math.inf:
+            shown["rejection accepts"] = f"{accepted:,} (exact {expected:,.0f})"
+        else:
+            shown["rejection"] = "cannot be used"
         if best := self.efficiency.reveal(self.revealed):
             numbers |= {"best_scale": best[0], "best_ess_fraction": best[1]}
             shown[f"★ best: scale {show(best[0])}"] = percent(best[1])
         last, warning = chosen[-1], self.warning(fraction, log_M)
-        draw = (
-            f"x = {x[last]:.2f} is picked, with {pool * weights[last]:.2g} times the mean weight: "
-        )
-        draw += f"copy {np.count_nonzero(chosen == last)} of it"
+        copies = int(np.count_nonzero(chosen == last))
+        draw = f"x = {x[last]:.2f}, {words.picked(pool * weights[last], copies)}"
         verdict = "SIR gives a fixed number of approximate draws; rejection's would be exact."
         return Readout(warning or verdict, shown, numbers, bool(warning), "exact ESS / pool", draw)
 

@@ -228,9 +228,7 @@ class StomachCancer(Explorer):
         copies, weights, last = np.bincount(chosen, minlength=N), pool.weights, chosen[-1]
         variance = weights @ (theta[:, 1] - weights @ theta[:, 1]) ** 2
         se = math.sqrt(pool.se**2 + variance / len(chosen))  # resampling adds its own noise
-        step = (
-            f"picked, with {N * weights[last]:.2g} times the mean weight: copy {copies[last]} of it"
-        )
+        step = words.picked(N * weights[last], copies[last])
         distinct = np.count_nonzero(copies)
         shown = pool.shown | {f"distinct of {len(chosen):,}": f"{distinct}"}
         return Outcome(copies.astype(float), se, last, step, shown, {"distinct": distinct})

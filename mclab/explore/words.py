@@ -22,6 +22,21 @@ def rounded(x: float, unit: float = 1) -> str:
     return f"{round(x, places) + 0.0:.{places}f}"
 
 
+def picked(weight: float, copies: int) -> str:
+    """Say that SIR has picked a point, whose `weight` is in units of the mean weight.
+
+    Examples
+    --------
+    >>> picked(1.93, copies=1)
+    'with 1.9 times the mean weight: first pick'
+    >>> picked(120, copies=3)
+    'with 120 times the mean weight: picked 3 times now'
+    """
+    times = f"{weight:,.0f}" if weight >= 10 else f"{weight:.2g}"
+    how_often = "first pick" if copies == 1 else f"picked {copies:,} times now"
+    return f"with {times} times the mean weight: {how_often}"
+
+
 def estimate(value: float, se: float, draws: int) -> str:
     """Write an estimate and its standard error, if there were `draws` enough to give one."""
     return with_error(value, se if draws > 1 else math.nan)

@@ -71,6 +71,13 @@ def test_one_heavy_draw_gets_no_standard_error():
     assert explorer.readout.shown["mean log K (true 7.939)"].endswith("± ?")
 
 
+@pytest.mark.parametrize(("scale", "centre"), [(0.5, 0), (0.95, 0), (1, 0.1)])
+def test_without_a_finite_bound_rejection_is_given_no_count(scale, centre):
+    shown = mc.explore.sir(scale, centre=centre).readout.shown
+    assert shown["rejection"] == "cannot be used" and "rejection accepts" not in shown
+    assert mc.explore.sir(1, pool=100).readout.shown["rejection accepts"] == "100 (exact 100)"
+
+
 def test_a_generator_that_fails_is_said_to_fail():
     assert "fail 4 of 4" in mc.explore.lcg(a=1, c=0, m=2).readout.verdict
 
