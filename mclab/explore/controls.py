@@ -47,13 +47,26 @@ def show(value: object) -> str:
     return f"{value:,}" if type(value) is int else str(value)
 
 
-class _Handle(widgets.SelectionSlider):  # type: ignore[misc]
-    # By default the kernel echoes every move back to the browser, which delays the picture.
+class _LateEcho(widgets.Widget):  # type: ignore[misc]
+    """A control that echoes the browser's change after the picture, so as not to delay that.
+
+    Without any echo, a value that the kernel sent while the user's was on its way would stay shown.
+    """
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        super().set_state(sync_data)
+        late = [key for key in sync_data if key in self.trait_names(echo_update=False)]
+        if late and self.comm is not None:
+            state = self.get_state(late)
+            self.comm.send({"method": "echo_update", "state": state, "buffer_paths": []})
+
+
+class _Handle(_LateEcho, widgets.SelectionSlider):  # type: ignore[misc]
     index = traitlets.Int(0).tag(sync=True, echo_update=False)
 
 
-class NumberBox(widgets.BoundedIntText):  # type: ignore[misc]
-    """A box for a whole number, which the kernel does not echo either."""
+class NumberBox(_LateEcho, widgets.BoundedIntText):  # type: ignore[misc]
+    """A box for a whole number."""
 
     value = traitlets.CInt(0).tag(sync=True, echo_update=False)
 

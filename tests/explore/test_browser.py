@@ -5,6 +5,7 @@ import importlib.util
 import os
 import re
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -207,6 +208,55 @@ def test_a_number_box_refuses_what_it_would_silently_change(lab):
     period = mc.LCG(65539, 0, 2**48, seed=1).period()
     expect(words(cell)).to_contain_text(f"{period:,}")
     assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+@contextmanager
+def busy(lab):
+    """Keep the kernel in a cell, so that all that is done in the page waits for it."""
+    kernel = f"{PANEL}.sessionContext.session.kernel"
+    code = "import time; print(flush=True); time.sleep(600)"
+    lab.page.evaluate(
+        f"""code => new Promise(started => {{
+            const run = {kernel}.requestExecute({{code, stop_on_error: false}});
+            run.onIOPub = message => message.header.msg_type == 'stream' && started();
+        }})""",
+        code,
+    )
+    yield
+    lab.page.evaluate(f"async () => {{ await {kernel}.interrupt(); }}")
+
+
+def test_a_slider_that_the_kernel_and_a_user_both_move_ends_where_the_kernel_has_it(lab, cell):
+    cell.get_by_label("tight").check()
+    expect(slider(cell, "M").locator(".widget-readout")).not_to_have_text("1.52035")
+    with busy(lab):
+        type_into(cell, "scale", "0.42")  # so the kernel will move M to its least valid value
+        track = slider(cell, "M").locator(".noUi-base")
+        track.click(position={"x": 0.9 * track.bounding_box()["width"], "y": 1})
+        assert value_of(cell, "M") > 10
+    expect(cell.get_by_label("tight")).not_to_be_checked()
+    lab.page.wait_for_function(
+        """([cell, number]) => {
+            const words = cell.querySelector('.mclab-screen').innerText;
+            const rate = parseFloat(words.match(/[\\d.]+%/));
+            return Math.abs(rate - 100 / number.innerText) < 0.06 && rate < 10;
+        }""",
+        arg=[cell.element_handle(), slider(cell, "M").locator(".widget-readout").element_handle()],
+    )
+
+
+def test_a_number_typed_before_a_preset_has_arrived_is_the_one_shown(lab):
+    lab.open(GALLERY.name)
+    run_alone(lab, "explore.lcg(")
+    cell = live_cell(lab, "explore.lcg(")
+    box = cell.get_by_label("m", exact=True)
+    with busy(lab):
+        cell.get_by_label("preset").select_option("full period")
+        box.fill("101")
+        box.press("Enter")
+    expect(cell.get_by_label("preset")).to_have_value("your own")
+    expect(cell.get_by_label("a", exact=True)).to_have_value("137")
+    expect(box).to_have_value("101")
 
 
 def test_step_play_pause_and_all(lab, cell):
