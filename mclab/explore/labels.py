@@ -89,7 +89,8 @@ class CurveLabel:
     def follow(self, x: Array, y: Array, *, left: bool, other: Array | None = None) -> None:
         """Stand on one side of the curve, where it has fallen to 70% of its visible height.
 
-        If that would hide part of the `other` curve, take the nearest clear place on that side.
+        If that would hide part of the `other` curve, take the nearest clear place, on that side
+        if there is one.
         """
         (low, high), top = self._ax.get_xlim(), self._ax.get_ylim()[1]
         level = 0.7 * min(y.max(), top)
@@ -120,7 +121,8 @@ class CurveLabel:
         distance += (
             0.2 * box.width * ((lowest[1] > lowest[0]) & (lowest[1] < ys))
         )  # cut off from it
-        distance[crossed | ((shift if left else -shift) > 0.02)] = np.inf
+        distance += 2 * box.width * ((shift if left else -shift) > 0.02)  # the last resort
+        distance[crossed] = np.inf
         row, column = divmod(int(distance.argmin()), len(xs))
         return (xs[column], ys[row, 0]) if distance[row, column] < np.inf else wanted
 

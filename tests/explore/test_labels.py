@@ -24,3 +24,17 @@ def test_neither_name_hides_the_target_or_the_envelope(target):
         explorer.controls["scale"].value, explorer.controls["M"].value = scale, M
         for label in (explorer.f_label, explorer.envelope_label):
             assert hidden(label, curves) == 0, (scale, M)
+
+
+def test_no_name_in_sir_hides_a_curve_or_another_name():
+    explorer = mc.explore.sir(pool=100, size=10)
+    explorer._picture.png = lambda: b""
+    panel = explorer.proposal.axes
+    curves = [line for line in panel.lines if line.get_linewidth() == 3]
+    assert (len(curves), len(panel.texts)) == (2, 3)
+    for scale, centre in itertools.product([0.3, 0.5, 0.8, 1, 1.3, 2, 4, 10], range(-4, 5)):
+        explorer.controls["scale"].value, explorer.controls["centre"].value = scale, centre
+        for label in (explorer.f_label, explorer.g_label):
+            assert hidden(label, curves) == 0, (scale, centre)
+        boxes = [text.get_window_extent() for text in panel.texts]
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2)), (scale, centre)
