@@ -143,7 +143,7 @@ class Prior(Explorer):
             "exact ESS / n": percent(exact),
             "successes": f"{successes} of {self['trials']:,}",
             f"posterior mean (true {truth:.4f})": words.weighted_estimate(estimate, se, ess, 0.1),
-            f"ESS of {N:,}": f"{ess:,.0f} (exact {N * exact:,.0f})",
+            f"ESS of {N:,}": words.beside_exact(ess, N * exact),
         }
         if best := self.efficiency.reveal(self.revealed):
             numbers |= {"best_mean": best[0], "best_ess_fraction": best[1]}

@@ -204,12 +204,12 @@ class Sir(Explorer):
         numbers |= {"accepted": accepted, "exact_accepted": expected, "mean": x[chosen].mean()}
         shown = {
             "exact ESS / pool": percent(fraction),
-            f"distinct of {len(chosen):,}": f"{distinct:,}",
+            "distinct picks": f"{distinct:,} (of {len(chosen):,})",
             "mean": f"{words.rounded(numbers['mean'])} (true 0)",
-            "ESS": f"{ess:,.0f} (exact {pool * fraction:,.0f})",
+            "ESS": words.beside_exact(ess, pool * fraction),
         }
         if log_M < math.inf:
-            shown["rejection accepts"] = f"{accepted:,} (exact {expected:,.0f})"
+            shown["rejection accepts"] = words.beside_exact(accepted, expected)
         else:
             shown["rejection"] = "cannot be used"
         if best := self.efficiency.reveal(self.revealed):

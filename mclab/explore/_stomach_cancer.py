@@ -181,12 +181,14 @@ class StomachCancer(Explorer):
             contours.set_animated(True)  # so that they are drawn over the points
         left.set(xlabel="logit η", ylabel="log K", xlim=grid.limits[0], ylim=grid.limits[1])
         self.ellipse = parts.line(left, **parts.PROPOSAL)
-        self.rest = parts.line(left, alpha=0.6, **style.REJECTED)
+        self.rest = parts.line(left, alpha=0.6, visible=method != "sir", **style.REJECTED)
         self.kept = parts.line(left, zorder=2.5, **style.KEPT)
-        self.weighted = parts.Discs(left, style.GREEN, diameter=3.5, alpha=0.6)
+        colour = style.GREY if method == "sir" else style.GREEN
+        self.weighted = parts.Discs(left, colour, diameter=3.5, alpha=0.6)
         self.uncovered = parts.line(left, **parts.VIOLATION)
         self.latest = parts.Latest(left)
         names = {"— posterior": style.BLUE, "- - 90% of proposal": style.ORANGE}
+        names |= {"● pool, by weight": style.GREY} if method == "sir" else {}
         names |= {f"● {NAMES[method]}": style.GREEN, "▲ f > M·g": style.RED}
         for row, (name, colour) in enumerate(names.items()):
             self.uncovered_label = labels.corner_label(left, name, colour, right=True)
@@ -230,16 +232,17 @@ class StomachCancer(Explorer):
         se = math.sqrt(pool.se**2 + variance / len(chosen))  # resampling adds its own noise
         step = words.picked(N * weights[last], copies[last])
         distinct = np.count_nonzero(copies)
-        shown = pool.shown | {f"distinct of {len(chosen):,}": f"{distinct}"}
+        shown = pool.shown | {"distinct picks": f"{distinct:,} (of {len(chosen):,})"}
         return Outcome(copies.astype(float), se, last, step, shown, {"distinct": distinct})
 
     def draw_points(self, theta: Array, log_w: Array, outcome: Outcome) -> None:
         method, counts = self["method"], outcome.weights > 0
         first = np.arange(len(theta)) < SHOWN
         weighted = first & (method == "importance")
+        discs = first & (method != "rejection")
         too_high = first & (log_w > self["log_M"]) & (method == "rejection")
         x, y = theta.T
-        self.weighted.show(x[weighted], y[weighted], np.exp(log_w[weighted] - self.circles.log_Z))
+        self.weighted.show(x[discs], y[discs], np.exp(log_w[discs] - self.circles.log_Z))
         self.kept.set_data(*theta[counts & ~weighted & (first | (method == "sir"))].T)
         self.rest.set_data(*theta[first & ~counts & ~weighted].T)
         parts.size_for(self.draws_shown, self.kept)

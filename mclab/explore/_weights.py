@@ -219,11 +219,12 @@ class Weights(Explorer):
         numbers = {"estimate": truth + error[-1], "se": se[-1], "truth": truth, "pareto_k": k}
         numbers |= {"ess": ess, "exact_ess": n * fraction, "rne": rne, "exact_rne": exact_rne}
         mean = words.weighted_estimate(numbers["estimate"], se[-1], ess, self.unit)
+        true_rne = "<0.01" if 0 < exact_rne < 0.01 else f"{exact_rne:.2f}"
         shown = {
             "exact ESS / n": percent(fraction),
             f"mean (true {words.rounded(truth, self.unit)})": mean,
             f"ESS of {n:,}": f"{ess:,.0f}",
-            "RNE": f"{'unknown' if math.isnan(rne) else f'{rne:.2f}'} (exact {exact_rne:.2f})",
+            "RNE": f"{'unknown' if math.isnan(rne) else f'{rne:.2f}'} (exact {true_rne})",
             "Pareto k̂": f"{k:.2f}" if math.isfinite(k) else "no tail",
         }
         if best := self.efficiency.reveal(self.revealed):

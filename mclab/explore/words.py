@@ -28,13 +28,24 @@ def picked(weight: float, copies: int) -> str:
     Examples
     --------
     >>> picked(1.93, copies=1)
-    'with 1.9 times the mean weight: first pick'
+    'with 1.9 times the mean weight: not picked before'
     >>> picked(120, copies=3)
-    'with 120 times the mean weight: picked 3 times now'
+    'with 120 times the mean weight: picked again (3 copies)'
     """
-    times = f"{weight:,.0f}" if weight >= 10 else f"{weight:.2g}"
-    how_often = "first pick" if copies == 1 else f"picked {copies:,} times now"
+    times = f"{weight:,.0f}" if weight >= 9.95 else f"{weight:#.2g}"
+    how_often = "not picked before" if copies == 1 else f"picked again ({copies:,} copies)"
     return f"with {times} times the mean weight: {how_often}"
+
+
+def beside_exact(measured: float, exact: float) -> str:
+    """Write a count and its exact value. An exact 0 means infinite variance, so none rounds to it.
+
+    Examples
+    --------
+    >>> beside_exact(1310.2, 1322.9), beside_exact(4, 0.025), beside_exact(4, 0)
+    ('1,310 (exact 1,323)', '4 (exact <1)', '4 (exact 0)')
+    """
+    return f"{measured:,.0f} (exact {'<1' if 0 < exact < 1 else format(exact, ',.0f')})"
 
 
 def estimate(value: float, se: float, draws: int) -> str:

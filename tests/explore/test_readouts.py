@@ -78,6 +78,13 @@ def test_without_a_finite_bound_rejection_is_given_no_count(scale, centre):
     assert mc.explore.sir(1, pool=100).readout.shown["rejection accepts"] == "100 (exact 100)"
 
 
+def test_only_an_infinite_variance_is_shown_as_an_exact_zero():
+    assert mc.explore.sir(1.1, centre=4).readout.shown["ESS"].endswith("(exact <1)")
+    assert mc.explore.sir(0.7).readout.shown["ESS"].endswith("(exact 0)")
+    narrow = mc.explore.weights(scale=0.25, proposal_df=10)
+    assert narrow.stats["exact_rne"] > 0 and narrow.readout.shown["RNE"].endswith("(exact <0.01)")
+
+
 def test_a_generator_that_fails_is_said_to_fail():
     assert "fail 4 of 4" in mc.explore.lcg(a=1, c=0, m=2).readout.verdict
 

@@ -71,7 +71,7 @@ def test_the_other_explorers_arithmetic():
         assert (f, g) == pytest.approx((stats.norm.pdf(x), stats.t(4, 0, 2).pdf(x)), rel=0.03)
         assert w == pytest.approx(f / g, rel=0.02)
     explorer = mc.explore.sir(pool=100, size=10_000)
-    firsts = [line.endswith("first pick") for line, _ in steps(explorer, 25)]
+    firsts = [line.endswith("not picked before") for line, _ in steps(explorer, 25)]
     assert explorer.stats["distinct"] == sum(firsts) < 25
 
 
