@@ -51,11 +51,18 @@ class _LateEcho(widgets.Widget):  # type: ignore[misc]
     """A control that echoes the browser's change after the picture, so as not to delay that.
 
     Without any echo, a value that the kernel sent while the user's was on its way would stay shown.
+    So a control that the kernel has never changed needs none, and its drags are quicker for that.
     """
+
+    _sent: frozenset[str] = frozenset()
+
+    def send_state(self, key: Any = None) -> None:
+        self._sent = self._sent.union([key] if isinstance(key, str) else key or ())
+        super().send_state(key)
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
         super().set_state(sync_data)
-        late = [key for key in sync_data if key in self.trait_names(echo_update=False)]
+        late = [key for key in sync_data if key in self._sent]
         if late and self.comm is not None:
             state = self.get_state(late)
             self.comm.send({"method": "echo_update", "state": state, "buffer_paths": []})

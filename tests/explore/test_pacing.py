@@ -53,3 +53,16 @@ def test_an_interrupt_during_the_wait_loses_nothing(watched):
         explorer.controls["a"].value = 1
     assert sent == ["picture", "menu"]
     assert explorer.stats["period"] == 1
+
+
+def test_only_a_control_that_the_kernel_has_changed_is_echoed(watched, monkeypatch):
+    explorer, clock, sent = watched
+    box = explorer.controls["a"]
+    monkeypatch.setattr(box.comm, "send", lambda data, **_: sent.append(data))
+    box.set_state({"value": 5})  # as a message from the browser does
+    assert sent == ["picture", "menu"]
+    explorer.controls["preset"].value = "toy"
+    clock.now, sent[:] = 1, []
+    box.set_state({"value": 7})
+    assert sent[:3] == ["picture", "quiet", "menu"]
+    assert (sent[-1]["method"], sent[-1]["state"]) == ("echo_update", {"value": 7})
