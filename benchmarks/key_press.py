@@ -19,7 +19,7 @@ from mclab.style import RC
 
 sys.path.insert(0, str(HERE.parent / "tests" / "release"))
 RELEASE = "a9c1d48"
-PRESSES = 20  # timed key presses on each control, after four untimed ones
+PRESSES = 40  # timed key presses on each control, after four untimed ones
 
 # The clock runs in the page, from the key going down until the new picture is decoded.
 STOPWATCH = """cell => {
