@@ -1,9 +1,11 @@
 """Lesson 01: the lattice behind a congruential generator."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from mclab import style
 from mclab._inputs.arguments import Array, count
@@ -56,6 +58,7 @@ class Lattice(Explorer):
     )
     size = parts.SIZE
     is_random = has_optimum = False
+    _squared: Sequence[Line2D] = ()
     web_stops = (
         {"preset": list(PRESETS), "angle": WEB_ANGLES},
         {"preset": ["toy"], "a": range(2, 31), "angle": WEB_ANGLES},
@@ -111,13 +114,22 @@ class Lattice(Explorer):
         right.set_axis_off()
         self.cube = parts.line(right, color=style.GREY, linestyle="-", linewidth=1.2)
         self.triples = parts.line(right, **dots)
+        self._squared = []
+
+    def _size_points(self, n: int) -> None:
+        """Draw a few points large, and a crowd as small squares. A subclass's own marker stays."""
+        size, clouds = float(np.clip(70 / np.sqrt(n), 2.4, 8)), (self.pairs, self.triples)
+        plain = [cloud for cloud in clouds if cloud.get_marker() == "o" or cloud in self._squared]
+        self._squared = plain if size == 2.4 else []
+        for cloud in clouds:
+            look = {"marker": "o" if cloud in plain else cloud.get_marker(), "markersize": size}
+            cloud.set(**(CROWDED if cloud in self._squared else look))
 
     def update(self) -> Readout:
         triples, period, p_values = self.run()
-        size = min(70 / len(triples) ** 0.5, 8)
-        look = {"marker": "o", "markersize": size} if size > 2.4 else CROWDED
-        self.pairs.set(data=triples.T[:2], **look)
-        self.triples.set(data=project(triples, self["angle"]), **look)
+        self._size_points(len(triples))
+        self.pairs.set_data(triples.T[:2])
+        self.triples.set_data(project(triples, self["angle"]))
         self.cube.set_data(*project(EDGES, self["angle"]))
 
         shown = {name: "pass" if p >= LEVEL else "FAIL" for name, p in p_values.items()}

@@ -45,3 +45,15 @@ def test_the_hits_of_tail_shift_are_still_styled_and_read_as_a_line():
     assert explorer.png != mc.explore.tail_shift(theta=5, n=100).png
     assert len(explorer.hits.get_xdata()) == explorer.stats["hits"]
     assert explorer.hits.get_xdata().min() > 5
+
+
+@pytest.mark.parametrize("marker", ["^", "s"])
+def test_a_lattice_subclass_keeps_its_own_marker(marker):
+    class Marked(mc.explore.lcg):
+        def setup(self, figure):
+            super().setup(figure)
+            self.pairs.set_marker(marker)
+
+    explorer = Marked()
+    for explorer.controls["preset"].value, usual in (("RANDU", "s"), ("toy", "o"), ("MINSTD", "s")):
+        assert (explorer.pairs.get_marker(), explorer.triples.get_marker()) == (marker, usual)
