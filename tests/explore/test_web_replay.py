@@ -172,3 +172,10 @@ def test_controls_that_lead_each_other_and_play(replayed):
     web.press("Play")
     web.page.clock.run_for(1000)
     assert web.text("words") == finished and "Pause" not in web.text("buttons")
+
+
+def test_squares_of_whole_pixels_stay_sharp(replayed):
+    web, python = replayed(mc.explore.lcg("RANDU"), {"angle": [58]}), mc.explore.lcg("RANDU")
+    web.slide("angle", "58")
+    python.controls["angle"].value = 58
+    assert_alike(web, python)

@@ -109,7 +109,9 @@ class Recorder(RendererBase):
         if key not in self._stamps:
             flipped = (marker_trans + Affine2D().scale(1, -1)).frozen()
             shape = marker_path.cleaned(flipped, **snapping)
-            if np.array_equal(shape.vertices, marker_path.cleaned(flipped, curves=True).vertices):
+            off = (flipped + Affine2D().translate(0.3, 0.3)).frozen()  # so that snapping would show
+            snapped = marker_path.cleaned(off, **snapping).vertices
+            if np.array_equal(snapped, marker_path.cleaned(off, curves=True).vertices):
                 shape = shape.transformed(Affine2D().translate(0.5, 0.5))  # to a pixel's centre
             self._stamps[key] = self._shape(shape)
         x, y = places[np.argsort(places[:, 0], kind="stable")].T  # small steps pack well
