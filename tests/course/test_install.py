@@ -97,6 +97,11 @@ def test_lab_serves_a_copy_on_localhost_behind_a_token(wheel, tmp_path):
             time.sleep(0.1)
         assert server.poll() is None, (tmp_path / "log").read_bytes()
         info = json.loads(written[0])
+        for _ in range(3000):  # the server writes its address down before it listens there
+            with suppress(ConnectionRefusedError):
+                socket.create_connection(("localhost", info["port"]), timeout=300).close()
+                break
+            time.sleep(0.1)
 
         def get(path):
             connection = http.client.HTTPConnection("localhost", info["port"], timeout=300)
