@@ -88,6 +88,14 @@ def cell(lab):
     return live_cell(lab)
 
 
+@pytest.fixture
+def lattice(lab):
+    """The cell of a new `lcg` explorer, in the gallery."""
+    lab.open(GALLERY.name)
+    run_alone(lab, "explore.lcg(")
+    return live_cell(lab, "explore.lcg(")
+
+
 def value_of(cell, label):
     return float(slider(cell, label).locator(".widget-readout").inner_text())
 
@@ -187,11 +195,8 @@ def test_a_typed_value_is_set_or_refused_and_sliders_are_accessible(cell):
     expect(cell.get_by_text("M must be")).to_be_hidden()
 
 
-def test_a_number_box_refuses_what_it_would_silently_change(lab):
-    lab.open(GALLERY.name)
-    run_alone(lab, "explore.lcg(")
-    cell = live_cell(lab, "explore.lcg(")
-    box = cell.get_by_label("m", exact=True)
+def test_a_number_box_refuses_what_it_would_silently_change(lab, lattice):
+    box = lattice.get_by_label("m", exact=True)
 
     def enter(text):
         box.select_text()
@@ -206,7 +211,7 @@ def test_a_number_box_refuses_what_it_would_silently_change(lab):
         assert value == "65536" and f"from 2 to {2**48}" in message, text
     assert enter(str(2**48)) == (str(2**48), "")
     period = mc.LCG(65539, 0, 2**48, seed=1).period()
-    expect(words(cell)).to_contain_text(f"{period:,}")
+    expect(words(lattice)).to_contain_text(f"{period:,}")
     assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
 
 
@@ -245,17 +250,14 @@ def test_a_slider_that_the_kernel_and_a_user_both_move_ends_where_the_kernel_has
     )
 
 
-def test_a_number_typed_before_a_preset_has_arrived_is_the_one_shown(lab):
-    lab.open(GALLERY.name)
-    run_alone(lab, "explore.lcg(")
-    cell = live_cell(lab, "explore.lcg(")
-    box = cell.get_by_label("m", exact=True)
+def test_a_number_typed_before_a_preset_has_arrived_is_the_one_shown(lab, lattice):
+    box = lattice.get_by_label("m", exact=True)
     with busy(lab):
-        cell.get_by_label("preset").select_option("full period")
+        lattice.get_by_label("preset").select_option("full period")
         box.fill("101")
         box.press("Enter")
-    expect(cell.get_by_label("preset")).to_have_value("your own")
-    expect(cell.get_by_label("a", exact=True)).to_have_value("137")
+    expect(lattice.get_by_label("preset")).to_have_value("your own")
+    expect(lattice.get_by_label("a", exact=True)).to_have_value("137")
     expect(box).to_have_value("101")
 
 
